@@ -1,0 +1,1 @@
+"""The mathematics: arrays in, plans out. Internal; programs import `foresite`."""

@@ -1,0 +1,35 @@
+"""Array types, and the one rule for when two numbers count as equal."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Sites = tuple[int, ...]
+"""Rows of the site table, in rising order."""
+
+EQUAL_WITHIN = 1e-9
+
+
+def widened(limit: Any) -> Any:
+    """The largest number that still counts as at most `limit`, a distance, radius or budget."""
+    return limit / (1.0 - EQUAL_WITHIN)
+
+
+def as_sites(rows: Iterable[Any]) -> Sites:
+    return tuple(sorted({int(row) for row in rows}))
+
+
+def sites_of(mask: NDArray[Any]) -> Sites:
+    """The rows set in a mask, or in a whole point of a master problem."""
+    return tuple(np.flatnonzero(mask > 0.5).tolist())
+
+
+def mask_of(sites: Iterable[int], count: int) -> Bools:
+    mask = np.zeros(count, dtype=np.bool_)
+    mask[list(sites)] = True
+    return mask

@@ -1,0 +1,20 @@
+"""The registry of models. Each is imported on first use, to keep start-up short."""
+
+from pkgutil import resolve_name
+from typing import Any
+
+from solvers.game import Game
+
+MODELS = {
+    "worst-case": "solvers.models.worst_case:WorstCase",
+    "stackelberg": "solvers.models.stackelberg:Stackelberg",
+    "regret": "solvers.models.regret:Regret",
+    "profit": "solvers.models.profit:Profit",
+    "huff": "solvers.models.huff:Huff",
+    "limited-choice": "solvers.models.limited_choice:LimitedChoice",
+    "fortification": "solvers.models.fortification:Fortification",
+}
+
+
+def game_type(name: str) -> type[Game[Any]]:
+    return resolve_name(MODELS[name])
