@@ -1,0 +1,1 @@
+"""What the models share in which each customer goes, whole, to the nearest trading site."""
