@@ -21,6 +21,7 @@ class Record:
     """What a run has found. Values are in the model's own sense and units."""
 
     minimise: bool
+    method: str = ""
     best: Verdict | None = None
     """The best plan with an exact reply."""
     estimate: Verdict | None = None

@@ -26,6 +26,8 @@ class Node:
 class Tuning:
     own_cuts_and_heuristics: bool = False
     """The solver's own mostly slow a compact master down."""
+    fractional_cuts_stay: bool = True
+    """Whether Gurobi takes fractional cuts as lazy constraints, or as cuts that it may drop."""
     gurobi: Mapping[str, Any] = field(default_factory=dict)
     scip: Mapping[str, Any] = field(default_factory=dict)
 

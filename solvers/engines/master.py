@@ -70,7 +70,12 @@ class Master:
         return np.arange(first, self.size, dtype=np.int64)
 
     def add_row(
-        self, columns: ArrayLike, coefficients: ArrayLike, *, lower: float = -math.inf, upper: float = math.inf
+        self,
+        columns: ArrayLike,
+        coefficients: ArrayLike,
+        *,
+        lower: float = -math.inf,
+        upper: float = math.inf,
     ) -> None:
         indices = np.asarray(columns, dtype=np.int64)
         self.rows.append(Row(indices, _spread(coefficients, len(indices)), float(lower), float(upper)))

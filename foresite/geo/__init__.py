@@ -1,0 +1,1 @@
+"""Distances, projections and capture regions."""

@@ -1,0 +1,11 @@
+"""Where the dashboard's pages, the examples and the manual lie: in the wheel, or at the top of a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent
+APP = ROOT / "app.py"
+DATA = ROOT / "data"
+DOCS = ROOT / "docs"
+STREAMLIT_SETTINGS = ROOT / ".streamlit" / "config.toml"

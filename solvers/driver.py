@@ -1,0 +1,86 @@
+"""One solve from start to finish: run the method, check what it found, and say what is proven."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from solvers import audit
+from solvers.arrays import Sites, sites_of
+from solvers.compiled import working_time
+from solvers.game import Game
+from solvers.methods import run_method
+from solvers.published import PublishedMethod
+from solvers.run import Record, Run
+from solvers.verdict import Outcome, Verdict
+
+Status = Literal["optimal", "time_limit", "cancelled", "feasible"]
+
+_GRACE_SECONDS = 0.5
+"""What the final check may take after a cancel, or beyond a very short limit."""
+_CHECK_SHARE, _LONGEST_CHECK = 0.05, 3.0
+"""The end of a time limit that is kept back for the final check."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    status: Status
+    verdict: Verdict
+    outcome: Outcome
+    bound: float | None
+    gap: float | None
+    seconds: float
+
+
+class Attempt:
+    """A game against the clock. Its record can be read from another thread while it runs."""
+
+    def __init__(self, game: Game[Any], time_limit: float | None, cancelled: Callable[[], bool]) -> None:
+        self.game = game
+        self.record = Record(game.traits.minimise)
+        self._limit = math.inf if time_limit is None else time_limit
+        self._cancelled = cancelled
+        self._started = working_time()
+
+    @property
+    def seconds(self) -> float:
+        return working_time() - self._started
+
+    def solve(self, method: str, published: PublishedMethod | None) -> Answer:
+        game, record = self.game, self.record
+        allowed = self._limit - min(_CHECK_SHARE * self._limit, _LONGEST_CHECK)
+        with Run(record, cancelled=self._cancelled).limited(allowed) as run:
+            game.prepare(run)
+            audit.require_a_plan_to_exist(game)
+            run_method(game, method, published, run)
+        interrupted = run.stopped or run.remaining == 0
+        claim = record.best or record.estimate or Verdict(sites_of(game.forced), (), math.nan, exact=False)
+        grace_ends = working_time() + _GRACE_SECONDS
+        checking = Run(record, cancelled=lambda: working_time() > grace_ends and self._cancelled()).aside()
+        with checking.limited(max(self._limit - self.seconds, _GRACE_SECONDS)) as check:
+            verdict = audit.re_evaluated(game, claim, check)
+        return self._answer(verdict, interrupted)
+
+    def evaluate(self, choose: Callable[[Game[Any]], Sites]) -> Answer:
+        """`choose` names the plan once the game is prepared, since only then is it known what may be in it."""
+        self.record.method = "evaluate"
+        with Run(self.record, cancelled=self._cancelled).limited(self._limit) as run:
+            self.game.prepare(run)
+            verdict = self.game.evaluate(choose(self.game), run)
+        self.record.bound = None
+        return self._answer(verdict, interrupted=not verdict.exact)
+
+    def _answer(self, verdict: Verdict, interrupted: bool) -> Answer:
+        outcome = audit.checked_outcome(self.game, verdict)
+        bound = audit.checked_bound(self.game, verdict, self.record.bound if self.record.provable else None)
+        gap = (
+            None
+            if bound is None or not verdict.exact
+            else audit.relative_gap(self.game, outcome.value, bound)
+        )
+        status: Status = "feasible"
+        if gap is not None and gap <= audit.OPTIMAL_WITHIN:
+            status = "optimal"
+        elif interrupted:
+            status = "cancelled" if self._cancelled() else "time_limit"
+        return Answer(status, verdict, outcome, outcome.value if gap == 0 else bound, gap, self.seconds)
