@@ -1,0 +1,1 @@
+AttackCuts = None

@@ -1,0 +1,142 @@
+"""The leader's search: ask for ever less damage until no plan can deliver it."""
+
+import numpy as np
+
+from solvers.arrays import EQUAL_WITHIN, Bools
+from solvers.errors import Unsolvable
+from solvers.models.fortification import hitting
+from solvers.models.fortification.attack import find_attack
+from solvers.models.fortification.network import Network
+from solvers.run import Run
+from solvers.verdict import Verdict
+
+UNLIMITED = 1 << 62
+"""Effort counts sets and attacks looked at, so that a limit gives the same answer on every run."""
+_STRIDES = (0.15, 0.04, 0.0)
+"""The shares of the damage to ask off in turn. Long strides save rounds, and failing proves a bound."""
+_QUICK_ATTACK = 20_000_000
+
+
+def worst_attack(network: Network, protected: Bools, run: Run, effort: int = UNLIMITED) -> Verdict:
+    lost, _, proven = find_attack(
+        network.losses, protected, network.attack, 0.0, np.inf, np.array([effort]), run.flag
+    )
+    return network.verdict(protected, lost, exact=proven)
+
+
+class Defence:
+    """Holds the best plan so far, and minimal attacks that do at least its damage."""
+
+    def __init__(self, network: Network, allowed: Bools, forced: Bools, fortify: int, run: Run) -> None:
+        self.network, self.forced, self.run = network, forced, run
+        self.allowed = allowed & ~forced
+        self.spare = int(min(fortify - forced.sum(), self.allowed.sum()))
+        self.attacks = np.zeros((0, network.size), dtype=np.bool_)
+        self.least_damage = 0.0
+        run.prove(network.base)
+        self.best = self._judge(self._safe_plan(), _QUICK_ATTACK)
+
+    @property
+    def damage(self) -> float:
+        return self.best.value - self.network.base
+
+    def improve(self, effort: int) -> None:
+        """A good plan and a bound, with so much effort for each question."""
+        for stride in _STRIDES:
+            while self._lower(stride, effort, _QUICK_ATTACK):
+                pass
+        for share in (0.25, 0.5, 0.75):
+            asked = share * self.damage
+            if asked > self.least_damage and self._ask(asked, effort, _QUICK_ATTACK)[0] is not None:
+                break
+        if not self.best.exact:
+            self.best = self._judge(self.network.mask(self.best.plan), UNLIMITED)
+            self.attacks = self.attacks[:0]  # they were judged against too low a damage
+        self.run.offer(self.best)
+
+    def finish(self) -> None:
+        while self._lower(0.0, UNLIMITED, UNLIMITED):
+            pass
+
+    def _lower(self, stride: float, effort: int, attack_effort: int) -> bool:
+        asked = self.damage * (1 - stride) - EQUAL_WITHIN * self.best.value
+        if asked <= self.least_damage:
+            return False
+        plan, attacks = self._ask(asked, effort, attack_effort)
+        if plan is None:
+            return False
+        verdict = self._judge(plan, attack_effort)
+        if verdict.value >= self.best.value:
+            return False
+        self.best, self.attacks = verdict, attacks
+        return True
+
+    def _judge(self, plan: Bools, effort: int) -> Verdict:
+        verdict = worst_attack(self.network, plan, self.run, effort)
+        self.run.offer(verdict)
+        self.run.check()
+        return verdict
+
+    def _ask(self, damage: float, effort: int, attack_effort: int) -> tuple[Bools | None, Bools]:
+        """A plan that suffers at most this damage, if one is found, and the attacks that do more."""
+        network = self.network
+        attacks = self.attacks.copy()
+        hitting.shrink_all(network.losses, attacks, damage, self.run.flag)
+        question = hitting.Question(network.losses, network.attack, damage, attack_effort, self.spare)
+        ending, plan, attacks = self._hit(question, np.vstack((attacks, network.lifelines)), effort)
+        self.run.check()
+        if ending == hitting.NONE_EXISTS:
+            self.least_damage = max(self.least_damage, damage)
+            self.run.prove(network.base + damage)
+        return plan if ending == hitting.FOUND else None, attacks
+
+    def _hit(self, question: hitting.Question, attacks: Bools, effort: int) -> tuple[int, Bools, Bools]:
+        effort_left = np.array([effort])
+        while True:
+            attacks = attacks[~(attacks & self.forced).any(axis=1)]
+            pool = _pool_of(attacks)
+            known, plan = len(pool), self.forced.copy()
+            pool = np.vstack((pool, np.zeros((8 * known + 20_000, pool.shape[1]), dtype=np.int64)))
+            ending, known, nodes = hitting.find_plan(
+                question, plan, self.allowed, pool, known, effort_left, self.run.flag
+            )
+            self.run.record.nodes += nodes
+            bits = np.unpackbits(pool[:known].view(np.uint8), axis=1, count=len(plan), bitorder="little")
+            attacks = bits.astype(np.bool_)
+            if ending != hitting.POOL_FULL:
+                return ending, plan, attacks
+
+    def _safe_plan(self) -> Bools:
+        """Any plan under which no attack cuts a customer off."""
+        network = self.network
+        exposed = network.stranded(self.forced)
+        if not len(exposed):
+            return self.forced
+        question = hitting.Question(network.losses, 0, np.inf, UNLIMITED, self.spare)
+        ending, plan, _ = self._hit(question, network.lifelines, UNLIMITED)
+        if ending == hitting.FOUND:
+            return plan
+        opening = (
+            "Whatever is protected," if ending == hitting.NONE_EXISTS else "With every plan tried in time,"
+        )
+        raise stranding(network, self.forced, opening)
+
+
+def stranding(network: Network, protected: Bools, opening: str) -> Unsolvable:
+    """Explains why there is no total to report."""
+    exposed = network.stranded(protected)
+    return Unsolvable(
+        f"{opening} an attack can leave a customer with no site to go to. At risk: {{customers}}, "
+        f"since the attack can destroy every site that they can reach ({{sites}}).",
+        "Protect more sites, allow a smaller attack, or give these customers distances to more sites.",
+        customers=exposed,
+        sites=network.sites(network.lifelines[np.isin(network.exposed, exposed)].any(axis=0)),
+    )
+
+
+def _pool_of(attacks: Bools) -> hitting.Words:
+    """The distinct attacks as bits, smallest first."""
+    padded = np.pad(attacks, ((0, 0), (0, -attacks.shape[1] % 64)))
+    words = np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view(np.int64)
+    _, distinct = np.unique(words, axis=0, return_index=True)
+    return words[distinct[np.argsort(attacks[distinct].sum(axis=1), kind="stable")]]

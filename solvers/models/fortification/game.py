@@ -1,0 +1,171 @@
+"""The fortification model: its parameters, its rules, and the methods that solve it."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
+from solvers.engines.formulation import Formulation
+from solvers.game import Game, Traits, Wording
+from solvers.instance import Instance
+from solvers.models.fortification.cuts import AttackCuts
+from solvers.models.fortification.defence import Defence, stranding, worst_attack
+from solvers.models.fortification.network import Network
+from solvers.models.fortification.system import choose_system
+from solvers.parameters import Parameters, parameter
+from solvers.run import Run
+from solvers.verdict import Holding, Outcome, Total, Verdict
+
+_WARM_UP_EFFORT = 3_000_000
+_HEURISTIC_EFFORT = 100_000_000
+_SUGGESTED_FACILITIES = 12
+
+
+class FortificationParameters(Parameters):
+    fortify: Annotated[
+        int, parameter("Sites we protect", "How many sites we can make safe from loss.", unit="sites", ge=0)
+    ]
+    attack: Annotated[
+        int,
+        parameter("Sites lost", "How many unprotected sites the worst case takes out.", unit="sites", ge=0),
+    ]
+    facilities: Annotated[
+        int | None,
+        parameter(
+            "Sites in the network",
+            "If none of our sites is open yet, the network is this many, placed for the least travel.",
+            unit="sites",
+            blank="All our sites",
+            ge=1,
+        ),
+    ] = None
+
+
+class Fortification(Game[FortificationParameters]):
+    declaration = FortificationParameters
+    wording = Wording(
+        question="Some of my sites may be knocked out",
+        title="r-interdiction median with fortification",
+        objective="Travel after the worst loss",
+        unit="travel",
+        achieves="holds travel to {value}",
+        plan="Protected sites",
+        reply="Lost sites",
+        act="Protect",
+        naive="The network without protection",
+        unopposed="if no site is lost",
+        opposed="after the worst loss",
+        groups={"system": "Sites in the network"},
+    )
+    traits = Traits(
+        rival="hostile", choice="network", family="fortification", minimise=True, unopposed={"attack": 0}
+    )
+
+    system: Bools
+    network: Network
+
+    @classmethod
+    def suggest(cls, instance: Instance) -> dict[str, Any]:
+        size, facilities = int(instance.leader_open.sum()), None
+        if size == 0:
+            size = int(instance.leader_may.sum())
+            complete = np.isfinite(instance.distance[:, instance.leader_may]).all()
+            if complete and size > 2 * _SUGGESTED_FACILITIES:
+                size = facilities = max(_SUGGESTED_FACILITIES, int(instance.required.sum()))
+        usable = instance.leader_open if instance.leader_open.any() else instance.leader_may
+        reachable = np.isfinite(instance.distance[instance.demand > 0][:, usable]).sum(axis=1)
+        few = min(3, max(1, size // 3))
+        attack = max(0, min(few, int(reachable.min(initial=size)) - 1))
+        return {"fortify": few, "attack": attack, "facilities": facilities}
+
+    def prepare(self, run: Run) -> None:
+        self.system = choose_system(self.unwished, self.parameters.facilities, run)
+        self.network = Network(self.unwished, self.system, self.parameters.attack)
+        if (self.unwished.pinned & ~self.system).any():
+            run.record.notes.append("Pinned sites outside the network cannot be protected and play no part.")
+
+    @property
+    def choosable(self) -> Bools:
+        return self.system & ~self.unwished.banned
+
+    @property
+    def forced(self) -> Bools:
+        return self.choosable & self.unwished.pinned
+
+    @property
+    def budget(self) -> float:
+        return self.parameters.fortify
+
+    def plan_cost(self, plan: Sites) -> float:
+        return len(plan)
+
+    @property
+    def magnitude(self) -> float:
+        return float(self.network.travel[:, -1].sum())
+
+    def evaluate(self, plan: Sites, run: Run) -> Verdict:
+        network = self.network
+        protected, nothing = network.mask(plan), network.mask(())
+        if len(network.stranded(protected)):
+            raise stranding(network, protected, "With this plan," if plan else "With nothing protected,")
+        verdict = worst_attack(network, protected, run)
+        if len(network.exposed):
+            return verdict
+        unprotected = worst_attack(network, nothing, run) if plan else verdict
+        if not unprotected.exact:
+            return verdict
+        return replace(verdict, groups={**verdict.groups, "lost_unprotected": unprotected.reply})
+
+    def outcome(self, verdict: Verdict) -> Outcome:
+        demand = self.instance.demand
+        served_before, no_attack = self._served(())
+        served_by, total = self._served(verdict.reply)
+        totals = [Total("no_attack_total", "Travel with no loss", no_attack, "travel")]
+        if "lost_unprotected" in verdict.groups:
+            _, worst = self._served(verdict.groups["lost_unprotected"])
+            totals.append(Total("no_fortification_total", "Travel with no protection", worst, "travel"))
+        served = served_by >= 0
+        held = np.bincount(served_by[served], demand[served], self.instance.site_count)
+        return Outcome(
+            value=total,
+            leader_share=served.astype(np.float64),
+            follower_share=np.zeros(len(demand)),
+            served_by=served_by,
+            holdings=tuple(Holding(int(site), "leader", float(held[site])) for site in self.network.rows),
+            totals=tuple(totals),
+            served_before=served_before,
+        )
+
+    def _served(self, lost: Sites) -> tuple[Ints, float]:
+        """Each customer's nearest surviving site, and the total travel."""
+        instance = self.instance
+        distance: Floats = np.where(
+            self.system & ~mask_of(lost, instance.site_count), instance.distance, np.inf
+        )
+        shortest, paying = distance.min(axis=1), instance.demand > 0
+        total = float(instance.demand[paying] @ shortest[paying])
+        return np.where(np.isfinite(shortest), distance.argmin(axis=1), -1), total
+
+    def defence(self, run: Run) -> Defence:
+        """Offers a first plan that strands nobody, or explains that there is none."""
+        system = self.system
+        return Defence(
+            self.network, self.choosable[system], self.forced[system], self.parameters.fortify, run
+        )
+
+    def heuristic(self, run: Run) -> None:
+        self.defence(run).improve(_HEURISTIC_EFFORT)
+
+    def search(self, run: Run) -> None:
+        defence = self.defence(run)
+        defence.improve(_HEURISTIC_EFFORT)
+        defence.finish()
+        run.prove(defence.best.value)
+
+    def warm_start(self, run: Run) -> None:
+        defence = self.defence(run)
+        defence.improve(_WARM_UP_EFFORT)
+
+    def formulation(self, run: Run) -> Formulation:
+        return AttackCuts(self, run)

@@ -1,0 +1,171 @@
+"""The profit model: its parameters, its rules, and the methods that solve it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, sites_of, widened
+from solvers.engines.formulation import Formulation
+from solvers.game import Game, Traits, Wording
+from solvers.instance import Instance
+from solvers.models.profit.cuts import DeterrenceCuts
+from solvers.models.profit.leader import Leader
+from solvers.models.profit.local_search import LocalSearch
+from solvers.models.profit.rankings import rank_sites, revenues
+from solvers.models.profit.search import search
+from solvers.parameters import (
+    Margin,
+    OptionalFollowerBudget,
+    OptionalLeaderBudget,
+    Outlook,
+    Parameters,
+    Radius,
+    parameter,
+)
+from solvers.run import Run
+from solvers.verdict import Holding, Outcome, Total, Verdict
+
+_SITES_PAID_FOR = 7
+"""A suggested margin makes the whole market worth about this many sites."""
+_MANY_SITES = 30
+
+
+class ProfitParameters(Parameters):
+    margin: Margin = 1.0
+    travel_cost: Annotated[
+        float,
+        parameter(
+            "Cost of distance",
+            "What each unit of distance takes off the margin on one unit of demand.",
+            unit="money",
+            ge=0,
+        ),
+    ] = 0.0
+    radius: Radius = None
+    leader_budget: OptionalLeaderBudget = None
+    follower_budget: OptionalFollowerBudget = None
+    outlook: Outlook = "pessimistic"
+
+
+class Profit(Game[ProfitParameters]):
+    declaration = ProfitParameters
+    wording = Wording(
+        question="We both pay for sites and want profit",
+        title="Competitive facility location (Beresnev)",
+        objective="Our profit",
+        unit="money",
+        achieves="earns {value}",
+    )
+    traits = Traits(rival="selfish", choice="ranked", family="profit")
+
+    @classmethod
+    def suggest(cls, instance: Instance) -> dict[str, Any]:
+        costs = instance.cost[instance.leader_may & (instance.cost > 0)]
+        typical_cost = float(np.median(costs)) if len(costs) else 1.0
+        margin = _SITES_PAID_FOR * typical_cost / (float(instance.demand.sum()) or 1.0)
+        farthest = float(instance.distance.max(where=np.isfinite(instance.distance), initial=0.0))
+        suggestion = {
+            "margin": _rounded(margin),
+            "travel_cost": _rounded(margin / 2 / farthest) if farthest else 0.0,
+        }
+        if instance.leader_may.sum() > _MANY_SITES:
+            suggestion["leader_budget"] = float(instance.cost[instance.required].sum()) + 3 * typical_cost
+        return suggestion
+
+    @cached_property
+    def leader(self) -> Leader:
+        instance, parameters = self.instance, self.parameters
+        optimistic = parameters.outlook == "optimistic"
+        in_reach = instance.in_reach(parameters.radius)
+        rankings = rank_sites(instance, in_reach, self._revenues(), parameters.follower_budget, optimistic)
+        return Leader(instance, rankings, parameters.leader_budget)
+
+    def _revenues(self) -> Floats:
+        return revenues(self.instance, self.parameters.margin, self.parameters.travel_cost)
+
+    def prepare(self, run: Run) -> None:
+        _ = self.leader
+
+    @property
+    def magnitude(self) -> float:
+        return float(self.leader.rankings.scale.sum()) + self.plan_cost(self.leader.required)
+
+    def evaluate(self, plan: Sites, run: Run) -> Verdict:
+        verdict = self.leader.judge(plan, run)
+        favourite = self._favourites(self._owned(verdict).any(axis=0))
+        idle = ~np.isin(verdict.reply, favourite) & (self.instance.follower_cost[list(verdict.reply)] == 0)
+        return replace(
+            verdict, reply=tuple(site for site, drop in zip(verdict.reply, idle, strict=True) if not drop)
+        )
+
+    def outcome(self, verdict: Verdict) -> Outcome:
+        instance = self.instance
+        ours, theirs = self._owned(verdict)
+        favourite = self._favourites(ours | theirs)
+        served = np.flatnonzero(favourite >= 0)
+        demand = np.bincount(favourite[served], instance.demand[served], instance.site_count)
+        revenue = np.bincount(
+            favourite[served], self._revenues()[served, favourite[served]], instance.site_count
+        )
+        our_cost, their_cost = self.plan_cost(verdict.plan), instance.follower_cost[list(verdict.reply)].sum()
+        firms: dict[Literal["leader", "follower"], Bools] = {"leader": ours, "follower": theirs}
+        return Outcome(
+            value=float(revenue[ours].sum()) - our_cost,
+            leader_share=((favourite >= 0) & ours[favourite]).astype(np.float64),
+            follower_share=((favourite >= 0) & theirs[favourite]).astype(np.float64),
+            served_by=favourite,
+            holdings=tuple(
+                Holding(site, firm, float(demand[site]), float(revenue[site]))
+                for firm, owned in firms.items()
+                for site in sites_of(owned)
+            ),
+            totals=(
+                *_accounts("leader", "Our", float(revenue[ours].sum()), our_cost),
+                *_accounts("follower", "Rival's", float(revenue[theirs].sum()), float(their_cost)),
+            ),
+        )
+
+    def _owned(self, verdict: Verdict) -> Bools:
+        """The leader's trading sites, and under them the follower's."""
+        instance = self.instance
+        ours = instance.leader_open | mask_of(verdict.plan, instance.site_count)
+        return np.array([ours, instance.follower_open | mask_of(verdict.reply, instance.site_count)])
+
+    def _favourites(self, trading: Bools) -> Ints:
+        """Each customer's favourite trading site in reach; -1 for none."""
+        instance = self.instance
+        contenders = instance.in_reach(self.parameters.radius) & trading
+        if instance.rank is not None:
+            rank = np.where(contenders & ~np.isnan(instance.rank), instance.rank, np.inf)
+            contenders &= rank == rank.min(axis=1, keepdims=True)
+        nearest = instance.distance.min(axis=1, where=contenders, initial=np.inf, keepdims=True)
+        contenders &= instance.distance <= widened(nearest)
+        return np.where(contenders.any(axis=1), contenders.argmax(axis=1), -1)
+
+    def heuristic(self, run: Run) -> None:
+        local = LocalSearch(self.leader, run, 50_000)
+        local.widen(local.descend(local.starting_plan()))
+
+    def warm_start(self, run: Run) -> None:
+        local = LocalSearch(self.leader, run, 50_000)
+        local.descend(local.starting_plan())
+
+    def search(self, run: Run) -> None:
+        self.warm_start(run)
+        search(self.leader, run)
+
+    def formulation(self, run: Run) -> Formulation:
+        return DeterrenceCuts(self.leader, run)
+
+
+def _accounts(firm: str, whose: str, revenue: float, cost: float) -> tuple[Total, ...]:
+    amounts = {"revenue": revenue, "cost": cost, "profit": revenue - cost}
+    return tuple(
+        Total(f"{firm}_{name}", f"{whose} {name}", amount, "money") for name, amount in amounts.items()
+    )
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.2g}")

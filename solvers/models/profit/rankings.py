@@ -1,0 +1,86 @@
+"""How customers rank the sites and what they pay there, as arrays for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints, widened
+from solvers.facility_location.problem import list_starts
+from solvers.instance import Instance
+
+
+class Rankings(NamedTuple):
+    """Customer j's sites are entries start[j]:start[j + 1], favourite first, down to one already open."""
+
+    start: Ints
+    site: NDArray[np.int32]
+    revenue: Floats
+    scale: Floats
+    """The most that each customer pays anywhere."""
+    leader_open: Bools
+    follower_open: Bools
+    follower_may: Bools
+    cost: Floats
+    """Zero for a site that the leader may not add."""
+    follower_cost: Floats
+    follower_budget: float
+    optimistic: bool
+    noise: float
+    """Two profits this close are equal."""
+
+
+def revenues(instance: Instance, margin: float, travel_cost: float) -> Floats:
+    """Customers by sites; meaningless where the pair is unreachable."""
+    distance = np.where(np.isfinite(instance.distance), instance.distance, 0.0)
+    earned = instance.demand[:, None] * np.maximum(0.0, margin - travel_cost * distance)
+    return (
+        earned if instance.revenue is None else np.where(np.isnan(instance.revenue), earned, instance.revenue)
+    )
+
+
+def preference_order(instance: Instance, usable: Bools) -> Ints:
+    """Each customer's sites, favourite first: by rank where given, then distance, then table order."""
+    distance = np.where(usable, instance.distance, np.inf)
+    order = np.argsort(distance, axis=1, kind="stable")
+    distance = np.take_along_axis(distance, order, axis=1)
+    farther = distance[:, 1:] > widened(distance[:, :-1])
+    uneven = np.flatnonzero(
+        (~farther & (order[:, 1:] < order[:, :-1]) & np.isfinite(distance[:, 1:])).any(axis=1)
+    )
+    tiers = np.pad(np.cumsum(farther[uneven], axis=1), ((0, 0), (1, 0)))
+    if len(uneven):
+        order[uneven] = np.take_along_axis(order[uneven], np.lexsort((order[uneven], tiers)), axis=1)
+    if instance.rank is None:
+        return order
+    rank = np.take_along_axis(np.where(usable, instance.rank, np.nan), order, axis=1)
+    return np.take_along_axis(order, np.argsort(rank, axis=1, kind="stable"), axis=1)
+
+
+def rank_sites(
+    instance: Instance, in_reach: Bools, revenue: Floats, follower_budget: float | None, optimistic: bool
+) -> Rankings:
+    budget = np.inf if follower_budget is None else float(follower_budget)
+    follower_may = instance.follower_may & (instance.follower_cost <= widened(budget))
+    trading = instance.leader_open | instance.follower_open
+    usable = in_reach & (instance.leader_may | follower_may | trading)
+    order = preference_order(instance, usable)
+    listed = np.take_along_axis(usable, order, axis=1)
+    listed[:, 1:] &= ~np.logical_or.accumulate(trading[order], axis=1)[:, :-1]
+    revenue = np.take_along_axis(revenue, order, axis=1)
+    scale = np.abs(revenue).max(axis=1, where=listed, initial=0.0)
+    listed[scale == 0] = False
+    return Rankings(
+        start=list_starts(listed[scale > 0]),
+        site=order[listed].astype(np.int32),
+        revenue=revenue[listed],
+        scale=scale[scale > 0],
+        leader_open=instance.leader_open.copy(),
+        follower_open=instance.follower_open.copy(),
+        follower_may=follower_may,
+        cost=np.where(instance.leader_may, instance.cost, 0.0),
+        follower_cost=np.where(follower_may, instance.follower_cost, 0.0),
+        follower_budget=budget,
+        optimistic=optimistic,
+        noise=EQUAL_WITHIN * float(scale.sum()),
+    )
