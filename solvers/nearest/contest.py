@@ -48,13 +48,18 @@ def build_contest(instance: Instance, parameters: NearestParameters) -> Contest:
     ]
     ranking = _Ranking(*(np.concatenate(parts) for parts in zip(*blocks, strict=True)))
     group_of: dict[bytes, int] = {}
-    groups = np.array([group_of.setdefault(row.tobytes(), len(group_of)) for row in ranking.choices], np.int64)
+    groups = np.array(
+        [group_of.setdefault(row.tobytes(), len(group_of)) for row in ranking.choices], np.int64
+    )
     first = np.unique(groups, return_index=True)[1]
     leader_order, leader_count = ranking.leader_order[first], ranking.leader_count[first]
     places = np.arange(leader_order.shape[1], dtype=np.int32)
     leader_place = np.full((instance.site_count, len(first)), NOWHERE, dtype=np.int32)
     np.put_along_axis(
-        leader_place, leader_order.T, np.where(places[:, None] < leader_count, places[:, None], NOWHERE), axis=0
+        leader_place,
+        leader_order.T,
+        np.where(places[:, None] < leader_count, places[:, None], NOWHERE),
+        axis=0,
     )
     return Contest(
         demand=np.bincount(groups, instance.demand[customers]).astype(np.float64),

@@ -43,7 +43,9 @@ def best_cover(
     """
     site_count = len(best)
     everything = _by_site(prizes, weights, site_count)
-    live = _Lists(np.empty(site_count, np.int64), np.zeros(site_count + 1, np.int64), everything.customers.copy())
+    live = _Lists(
+        np.empty(site_count, np.int64), np.zeros(site_count + 1, np.int64), everything.customers.copy()
+    )
     prices, open_weights = weights.copy(), weights.copy()
     covered_at, removed_at = np.full(len(weights), NOWHERE), np.full(site_count, NOWHERE)
     path = np.empty(site_count + 1, np.int64)
@@ -102,7 +104,13 @@ def _by_site(prizes: Prizes, weights: Floats, site_count: int) -> _Lists:
 
 @kernel
 def _live_sites(
-    everything: _Lists, open_weights: Floats, costs: Floats, room: float, removed_at: Ints, depth: int, live: _Lists
+    everything: _Lists,
+    open_weights: Floats,
+    costs: Floats,
+    room: float,
+    removed_at: Ints,
+    depth: int,
+    live: _Lists,
 ) -> int:
     """Fill `live` with the affordable sites that still gain something, and their open customers."""
     count, size = 0, 0

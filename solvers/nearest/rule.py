@@ -53,5 +53,7 @@ def nearest_outcome(instance: Instance, parameters: NearestParameters, plan: Sit
         follower_share=(served & ~won).astype(np.float64),
         served_by=served_by,
         holdings=holdings("leader", ours) + holdings("follower", theirs),
-        totals=(Total("stolen_demand", "Taken by the reply", float(instance.demand[stolen].sum()), "demand"),),
+        totals=(
+            Total("stolen_demand", "Taken by the reply", float(instance.demand[stolen].sum()), "demand"),
+        ),
     )
