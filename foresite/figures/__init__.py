@@ -1,0 +1,1 @@
+"""Pictures, tables and sentences about a result, without Streamlit."""

@@ -1,0 +1,85 @@
+"""A map as layers on a flat sheet. Plotly and the PNG painter both draw from this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from shapely import Geometry
+
+from solvers.arrays import Floats
+
+Bounds = tuple[float, float, float, float]
+"""West, south, east, north."""
+
+Switch = Literal["", "Regions", "Customers", "Candidates", "Shapes", "Longer trips", "Labels"]
+"""The layer switch that hides a layer; empty if it always shows."""
+
+
+@dataclass(frozen=True)
+class Style:
+    fill: str = ""
+    opacity: float = 1.0
+    line: str = ""
+    width: float = 0.0
+    line_opacity: float = 1.0
+    symbol: str = "circle"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layer:
+    key: str
+    style: Style
+    legend: str = ""
+    switch: Switch = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Shapes(Layer):
+    """Polygons or lines."""
+
+    geometries: Sequence[Geometry]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Marks(Layer):
+    points: Floats
+    sizes: Floats
+    """In pixels."""
+    tooltips: Sequence[str] = ()
+    """In Plotly's markup, with the user's text escaped."""
+    kind: Literal["", "site", "customer"] = ""
+    ids: Sequence[str] = ()
+    """What a click on each mark means; empty for a mark that stands for several customers."""
+
+
+@dataclass(frozen=True)
+class Label:
+    text: str
+    x: float
+    y: float
+    side: str
+    """Plotly's text position."""
+    clearance: float
+    """Pixels between the point and the text."""
+    colour: str
+    least_zoom: float
+    """The pixels to a unit of the sheet from which it touches nothing more important."""
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    layers: Sequence[Shapes | Marks]
+    labels: Sequence[Label]
+    extent: Bounds
+    geographic: bool
+    background: str
+    note: str = ""
+
+    @property
+    def legend(self) -> list[Shapes | Marks]:
+        """The layers on top come first."""
+        return [layer for layer in reversed(self.layers) if layer.legend]
+
+    def zoom_to_fit(self, width: float, height: float) -> float:
+        west, south, east, north = self.extent
+        return min(width / (east - west), height / (north - south))

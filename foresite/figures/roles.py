@@ -1,0 +1,71 @@
+"""The part that each site plays, with its name and its mark on the map."""
+
+from dataclasses import dataclass
+
+from foresite.figures import theme
+from foresite.figures.picture import Style
+from foresite.result import Result
+from foresite.scenario import Scenario
+from solvers.arrays import Bools, mask_of
+
+
+@dataclass(frozen=True, eq=False)
+class Role:
+    key: str
+    label: str
+    style: Style
+    size: float
+    sites: Bools
+    trading: bool = False
+
+
+def solid(symbol: str, colour: str) -> Style:
+    return Style(fill=colour, line=theme.PAPER, width=1.8, symbol=symbol)
+
+
+def hollow(symbol: str, colour: str, width: float = 2.6) -> Style:
+    return Style(fill=theme.PAPER, line=colour, width=width, symbol=symbol)
+
+
+def site_mask(scenario: Scenario, ids: list[str] | tuple[str, ...]) -> Bools:
+    return mask_of(scenario.market.site_rows(ids), len(scenario.market.site_ids))
+
+
+def site_roles(scenario: Scenario, result: Result | None) -> list[Role]:
+    """In drawing order. The shape tells the firm, and a solid mark is a new site.
+
+    Every site has one role, or two where both firms opened it.
+    """
+    firm, status = (scenario.market.sites[column].to_numpy(dtype=object) for column in ("firm", "status"))
+    our_mark, their_mark = ("diamond", theme.LEADER), ("triangle-up", theme.FOLLOWER)
+    wording, network = scenario.wording, scenario.traits.choice == "network"
+    plan = status == "required" if result is None else site_mask(scenario, result.leader_sites)
+    reply = site_mask(scenario, [] if result is None else result.follower_sites)
+    ours, kept_label = (firm == "leader") & (status == "open"), "Our open sites"
+    if network and result is not None:
+        ours, kept_label = site_mask(scenario, [each.site for each in result.holdings]), "Surviving sites"
+    theirs = (firm == "follower") & (status == "open")
+    plan_label = "Required sites" if result is None else wording.plan
+    reply_style = solid("x", theme.FOLLOWER) if network else solid(*their_mark)
+    trading = [
+        Role("rival-open", "Rival's open sites", hollow(*their_mark), 14, theirs, trading=True),
+        Role("open", kept_label, hollow(*our_mark), 12, ours & ~plan & ~reply, trading=True),
+        Role("plan", plan_label, solid(*our_mark), 17, plan, trading=True),
+        Role("reply", wording.reply, reply_style, 17 if network else 20, reply, trading=True),
+    ]
+    excluded = status == "excluded"
+    free = ~(plan | reply | ours | theirs | excluded)
+    idle = [
+        Role("excluded", "Excluded sites", hollow("square", theme.BORDER, 1), 6, excluded),
+        Role("candidates", "Candidates", hollow("square", theme.MUTED, 1.2), 7, free & (firm == "either")),
+        Role("our-candidates", "Our candidates", hollow(*our_mark, 1), 6, free & (firm == "leader")),
+        Role("rival-candidates", "Rival's candidates", hollow(*their_mark, 1), 7, free & (firm == "follower")),
+    ]
+    return [role for role in (*idle, *trading) if role.sites.any()]
+
+
+def role_labels(scenario: Scenario, result: Result | None) -> list[str]:
+    """One entry a site."""
+    roles = site_roles(scenario, result)
+    rows = range(len(scenario.market.site_ids))
+    return [", ".join(role.label for role in roles if role.sites[row]) for row in rows]

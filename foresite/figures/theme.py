@@ -1,0 +1,45 @@
+"""The colours and type of every picture. Blue and vermilion are Okabe and Ito's, safe for colour-blind readers."""
+
+from typing import Any
+
+LEADER = "#0072b2"
+FOLLOWER = "#d55e00"
+UNSERVED = "#98a1af"
+ASIDE = "#8a4f9e"
+"""Sites that belong to neither the plan nor the reply, such as the plan in hindsight."""
+
+INK = "#1c2433"
+MUTED = "#5d6778"
+RULE = "#e1e4ea"
+PAPER = "#ffffff"
+LAND = "#fafaf7"
+SEA = "#e6ebee"
+BORDER = "#c5cad1"
+
+FIRM_COLOURS = {"leader": LEADER, "follower": FOLLOWER}
+SHARE_RAMP = ("#e3edf5", "#b2d2e8", "#72b0d7", "#2b86bf", "#00507f")
+"""Our share of a customer, in equal bands from none to all."""
+
+FONT = '"Source Sans", "Source Sans Pro", system-ui, sans-serif'
+
+
+def channels(colour: str) -> tuple[int, int, int]:
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return red, green, blue
+
+
+def tint(colour: str, alpha: float) -> str:
+    return "rgba({},{},{},{})".format(*channels(colour), alpha)
+
+
+def chart_layout(**overrides: Any) -> dict[str, Any]:
+    return {
+        "template": "plotly_white",
+        "font": {"family": FONT, "size": 13, "color": INK},
+        "margin": {"l": 0, "r": 0, "t": 4, "b": 0},
+        "paper_bgcolor": tint(PAPER, 0),
+        "plot_bgcolor": tint(PAPER, 0),
+        "hoverlabel": {"bgcolor": PAPER, "bordercolor": BORDER, "font": {"color": INK}, "align": "left"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        **overrides,
+    }
