@@ -45,7 +45,7 @@ class Huff(Game[HuffParameters]):
         unit="demand",
     )
     traits = Traits(
-        rival="hostile", choice="split", family="limited-choice", unopposed={"follower_budget": 0}
+        rival="hostile", choice="split", family="huff", unopposed={"follower_budget": 0}
     )
 
     @classmethod

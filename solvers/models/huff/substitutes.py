@@ -23,7 +23,7 @@ class Substitutes:
         links = self._links(reply)
         appeal = self._appeal
         utility = appeal.utility[links] * (links >= 0)[:, :, None]
-        # Only the customers who count the first link lose anything. They are given no credit for a better one.
+        # Only the customers who count the first link lose anything. A better link earns them no credit.
         head = utility[:, :1] * (utility[:, :1] >= counts_from)
         kept = np.minimum.accumulate(np.concatenate([head, utility[:, 1:], 0 * head], axis=1), axis=1)
         drop = kept[:, :-1] - kept[:, 1:]

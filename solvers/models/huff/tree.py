@@ -20,6 +20,7 @@ _SETTLED = 0.8
 """A branch is split once cuts could close no more than this fraction of its gap."""
 _PATIENCE, _PROGRESS = 15, 0.1
 """It is also split if that many cuts close less than this fraction."""
+_MOST_CUTS = 1000
 _INHERITED_IDLE = 5
 _CLIMB_EVERY = 64
 _STORED_GAINS = 20_000_000
@@ -102,7 +103,7 @@ class Tree:
         relaxation = Relaxation(branch.constants / unit, branch.gains / unit, *branch.rules(self._firm))
         centre, centre_value, step = branch.centre, -math.inf, _FIRST_STEP
         bounds: list[float] = []
-        while True:
+        for _ in range(_MOST_CUTS):
             self._run.check()
             bound, point, reduced = relaxation.solve()
             bounds.append(bound := bound * unit)

@@ -1,0 +1,91 @@
+"""The rival that makes whichever move we would regret most."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solvers.arrays import Ints, Sites, sites_of
+from solvers.instance import Instance
+from solvers.models.regret.hindsight import Hindsight, Wish
+from solvers.models.regret.moves import Moves
+from solvers.nearest.contest import build_contest
+from solvers.nearest.grain import purse_for
+from solvers.nearest.pool import ReplyPool
+from solvers.nearest.rival import Rival
+from solvers.nearest.rule import NearestParameters
+from solvers.run import Run
+from solvers.verdict import Verdict
+
+HINDSIGHT = "hindsight"
+_MOST_WISHES = 100_000
+_NEVER_RAISED = np.zeros(1, dtype=np.int64)
+
+
+class RegrettedRival(Rival):
+    """Its verdicts are worth all demand less the regret, so that the nearest-site methods can maximise them.
+
+    A move's offset needs only some plan's demand against it: understated hindsight still gives a valid cap.
+    """
+
+    def __init__(self, instance: Instance, unwished: Instance, parameters: NearestParameters) -> None:
+        super().__init__(instance, parameters)
+        self._unwished = unwished
+        unbanned = np.array_equal(instance.leader_may, unwished.leader_may)
+        contest = self.contest if unbanned else build_contest(unwished, parameters)
+        purse = purse_for(np.where(unwished.leader_may, unwished.cost, 0.0), parameters.leader_budget)
+        self._hindsight = Hindsight(unwished, contest, purse, self.least_gain())
+        self._wishes: dict[Sites, Wish] = {}
+        self._latest_wish: Sites = ()
+
+    def offset(self, reply: Sites) -> float:
+        return self.total - self._good_wish(reply, _NEVER_RAISED).kept
+
+    def new_pool(self) -> ReplyPool:
+        return ReplyPool(self.contest, self.instance.leader_may, self.offset(()))
+
+    def estimate(self, plan: Sites, start: Sites, run: Run) -> Verdict:
+        damaging = sites_of(self.good_reply(self.prizes_against(plan)[0], start, run)[0])
+        moves = dict.fromkeys([(), damaging, tuple(site for site in start if site not in plan)])
+        verdicts = (self._verdict(plan, move, self._good_wish(move, run.flag)) for move in moves)
+        return min(verdicts, key=lambda verdict: verdict.value)
+
+    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Verdict:
+        worst = self.estimate(plan, start, run)
+        if worst.value < need:
+            return worst
+
+        def more_regret() -> float:
+            return self.total - worst.value + self.least_gain()
+
+        for move in self._moves.suspects(plan, more_regret, run.flag):
+            at_least = self._hindsight.kept(plan, move) + more_regret()
+            wish = self._hindsight.best_plan(move, self._good_wish(move, run.flag), at_least, run.flag)
+            self._wishes[move] = wish
+            if wish.kept >= at_least:
+                worst = self._verdict(plan, move, wish)
+                if worst.value < need:
+                    return worst
+        return Verdict(plan, worst.reply, worst.value, not run.stopped, worst.groups)
+
+    @cached_property
+    def _moves(self) -> Moves:
+        unwished = self._unwished
+        leader_sites = np.flatnonzero(unwished.leader_may & ~unwished.required)
+        rival_sites = np.flatnonzero(unwished.follower_may & ~unwished.required)
+        return Moves(self._hindsight, leader_sites, rival_sites, self.purse)
+
+    def _good_wish(self, move: Sites, flag: Ints) -> Wish:
+        """The best plan known against the move."""
+        if move not in self._wishes:
+            if len(self._wishes) > _MOST_WISHES:
+                self._wishes.clear()
+            self._wishes[move] = self._hindsight.good_plan(move, self._latest_wish, flag)
+            self._latest_wish = self._wishes[move].plan
+        return self._wishes[move]
+
+    def _verdict(self, plan: Sites, move: Sites, wish: Wish) -> Verdict:
+        kept = self._hindsight.kept(plan, move)
+        if kept >= wish.kept and self._hindsight.allows(plan):
+            wish = Wish(kept, plan)
+        regret = wish.kept - kept
+        return Verdict(plan, move, self.total - regret, exact=False, groups={HINDSIGHT: wish.plan})
