@@ -1,0 +1,1 @@
+"""The questions that follow a first answer: foresight, explanations, comparisons and sweeps."""

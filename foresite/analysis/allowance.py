@@ -1,0 +1,23 @@
+"""One time limit, spread over the many solves of an analysis."""
+
+from collections.abc import Callable
+
+from solvers.compiled import working_time
+
+
+def never() -> bool:
+    return False
+
+
+class Allowance:
+    def __init__(self, time_limit: float | None, cancelled: Callable[[], bool]) -> None:
+        self.cancelled = cancelled
+        self._deadline = None if time_limit is None else working_time() + time_limit
+
+    def share(self, steps_left: int) -> float | None:
+        """The time limit for the next step. What a step does not use passes to the others."""
+        return None if self._deadline is None else max(0.0, self._deadline - working_time()) / steps_left
+
+    @property
+    def spent(self) -> bool:
+        return self.cancelled() or self.share(1) == 0

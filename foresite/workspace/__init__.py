@@ -1,0 +1,1 @@
+"""Saved scenarios and runs, and the worker processes that solve them."""
