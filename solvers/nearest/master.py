@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Sites, mask_of
-from solvers.engines.formulation import Formulation, Node
+from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
+from solvers.engines.formulation import Formulation, Node, Tuning
 from solvers.engines.master import MASTER_MAGNITUDE, Cut, Master, not_all, unit_for
-from solvers.nearest.cuts import Caps, caps_below, pooled_caps
+from solvers.nearest.cuts import caps_below, pooled_caps
 from solvers.nearest.referee import Referee
 from solvers.verdict import Verdict
 
@@ -17,6 +17,8 @@ _WORTH_CUTTING = 1e-3 * MASTER_MAGNITUDE
 
 class ReplyMaster(Formulation):
     """Every cut caps the value by what the plan keeps against one reply."""
+
+    tuning = Tuning(fractional_cuts_stay=False)
 
     def __init__(self, referee: Referee) -> None:
         self.referee = referee
@@ -52,7 +54,7 @@ class ReplyMaster(Formulation):
         assert referee.best is not None
         # The plan is now known to be no better than the best, even where no reply's cap says so.
         return self._pooled_cuts(whole, min(claim - 1e-3 * self.master.unit, referee.need)) or [
-            self._cap_on_one_plan(chosen, referee.best.value)
+            cap_on_one_plan(self.opened, chosen, self.value, referee.best.value / self.master.unit)
         ]
 
     def separate(self, point: Floats, node: Node) -> Sequence[Cut]:
@@ -70,22 +72,21 @@ class ReplyMaster(Formulation):
         point[self.sites] = np.clip(values, 0.0, 1.0)
         return point
 
-    def as_cuts(self, caps: Caps) -> list[Cut]:
+    def as_cuts(self, caps: Floats) -> list[Cut]:
         cuts = []
-        for constant, gains in zip(
-            caps.constants / self.master.unit, caps.gains / self.master.unit, strict=True
-        ):
-            used = np.flatnonzero(gains[self.sites])
+        for cap in caps / self.master.unit:
+            used = np.flatnonzero(cap[self.sites])
             columns = np.append(self.opened[used], self.value)
-            cuts.append(Cut(columns, np.append(-gains[self.sites[used]], 1.0), float(constant)))
+            cuts.append(Cut(columns, np.append(-cap[self.sites[used]], 1.0), float(cap[-1])))
         return cuts
 
     def _pooled_cuts(self, point: Floats, level: float) -> list[Cut]:
         slots = self.referee.pool.slots
         return self.as_cuts(pooled_caps(self.referee.rival.contest, slots, point, level, 64)[0])
 
-    def _cap_on_one_plan(self, chosen: Bools, value: float) -> Cut:
-        ceiling = value / self.master.unit
-        lift = MASTER_MAGNITUDE - ceiling
-        coefficients = np.append(np.where(chosen, lift, -lift), 1.0)
-        return Cut(np.append(self.opened, self.value), coefficients, ceiling + lift * int(chosen.sum()))
+
+def cap_on_one_plan(opened: Ints, chosen: Bools, value: int, ceiling: float) -> Cut:
+    """Holds the `value` column to `ceiling` where exactly the chosen sites are open, and nowhere else."""
+    lift = MASTER_MAGNITUDE - ceiling
+    coefficients = np.append(np.where(chosen, lift, -lift), 1.0)
+    return Cut(np.append(opened, value), coefficients, ceiling + lift * int(chosen.sum()))

@@ -37,6 +37,7 @@ class Relaxation:
         self._ceiling = rival.total + float(referee.pool.slots.offset[0])
         self._caps = np.zeros((_STORED_CAPS, len(self.sites) + 1))
         self._stored = 0
+        self._columns = np.append(self.sites, -1)
 
     def root(self) -> Branch:
         rival = self._referee.rival
@@ -66,12 +67,10 @@ class Relaxation:
                 break
             point = self.spread(np.maximum(basis.point[:-1], 0.0))
             caps = caps_below(referee, point, (basis.point[-1] - _WORTH_CUTTING) * self._unit)
-            if not len(caps.constants):
+            if not len(caps):
                 break
-            for constant, gains in zip(caps.constants, caps.gains, strict=True):
-                row = self._caps[self._stored % _STORED_CAPS]
-                row[:-1], row[-1] = gains[self.sites], constant
-                row /= self._unit
+            for cap in caps[:, self._columns] / self._unit:
+                self._caps[self._stored % _STORED_CAPS] = cap
                 self._stored += 1
         return Branch(basis, min(branch.bound, self._bound_and_fix(basis)))
 
