@@ -46,10 +46,11 @@ class ReplyPool:
         self.replies: list[Sites] = [()] * shape[0]
         self._leader_may = leader_may.copy()
         self._slot_of: dict[Sites, int] = {}
-        self._write(0, contest, (), idle_offset)
+        self._write(0, contest, ())
+        self.slots.offset[0] = idle_offset
 
     def add(self, contest: Contest, reply: Sites, offset: float) -> int:
-        """Returns the reply's slot, now the most recent."""
+        """Returns the reply's slot, now the most recent. A reply that is there already takes the new offset."""
         slots = self.slots
         slot = self._slot_of.get(reply)
         if slot is None:
@@ -60,13 +61,13 @@ class ReplyPool:
                 slot = int(slots.recent[-1] or slots.recent[-2])
                 del self._slot_of[self.replies[slot]]
             self._slot_of[reply], self.replies[slot] = slot, reply
-            self._write(slot, contest, reply, offset)
+            self._write(slot, contest, reply)
+        slots.offset[slot] = offset
         promote(slots.recent, slot)
         return slot
 
-    def _write(self, slot: int, contest: Contest, reply: Sites, offset: float) -> None:
+    def _write(self, slot: int, contest: Contest, reply: Sites) -> None:
         slots, chosen = self.slots, mask_of(reply, len(self._leader_may))
-        slots.offset[slot] = offset
         slots.guarded[slot] = _find_defenders(
             contest, chosen, self._leader_may, slots.depth[slot], slots.guard[slot]
         )
