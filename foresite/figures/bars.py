@@ -85,7 +85,9 @@ def _site_takings(scenario: Scenario, result: Result) -> BarChart:
     labels, units = scenario.market.site_labels, scenario.market.units
     ours = sorted((each for each in result.holdings if each.firm == "leader"), key=lambda each: -each.demand)
     shown = ours[:_MOST_SITES]
-    which = f"our {len(shown)} largest sites of {len(ours)}" if len(shown) < len(ours) else "each of our sites"
+    which = (
+        f"our {len(shown)} largest sites of {len(ours)}" if len(shown) < len(ours) else "each of our sites"
+    )
     if all(each.revenue is None for each in ours):
         bars = [_bar(scenario, labels[each.site], each.demand, "demand", theme.LEADER) for each in shown]
         return BarChart(f"Demand at {which}", bars)

@@ -34,7 +34,14 @@ def bar_figure(chart: BarChart, *, titled: bool) -> go.Figure:
     top = _TITLE_HEIGHT if titled else 0
     words = {"xref": "paper", "showarrow": False, "yanchor": "bottom", "yshift": 6, "borderpad": 0}
     names = [
-        {**words, "x": 0, "xanchor": "left", "y": row, "text": escaped(bar.label, 48), "font_color": theme.MUTED}
+        {
+            **words,
+            "x": 0,
+            "xanchor": "left",
+            "y": row,
+            "text": escaped(bar.label, 48),
+            "font_color": theme.MUTED,
+        }
         for row, bar in enumerate(bars)
     ]
     values = [

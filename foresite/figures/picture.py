@@ -51,6 +51,14 @@ class Marks(Layer):
     ids: Sequence[str] = ()
     """What a click on each mark means; empty for a mark that stands for several customers."""
 
+    @property
+    def is_trading(self) -> bool:
+        return self.kind == "site" and not self.switch
+
+    @property
+    def legend_size(self) -> float:
+        return 11.0 if self.kind == "customer" else min(14.0, 0.85 * float(self.sizes.max()) + 1)
+
 
 @dataclass(frozen=True)
 class Label:
@@ -77,8 +85,9 @@ class Picture:
 
     @property
     def legend(self) -> list[Shapes | Marks]:
-        """The layers on top come first."""
-        return [layer for layer in reversed(self.layers) if layer.legend]
+        """Trading sites first, then from the top layer down."""
+        named = [layer for layer in reversed(self.layers) if layer.legend]
+        return sorted(named, key=lambda layer: not (isinstance(layer, Marks) and layer.is_trading))
 
     def zoom_to_fit(self, width: float, height: float) -> float:
         west, south, east, north = self.extent

@@ -48,10 +48,10 @@ def site_roles(scenario: Scenario, result: Result | None) -> list[Role]:
     plan_label = "Required sites" if result is None else wording.plan
     reply_style = solid("x", theme.FOLLOWER) if network else solid(*their_mark)
     trading = [
-        Role("rival-open", "Rival's open sites", hollow(*their_mark), 14, theirs, trading=True),
+        Role("rival-open", "Rival's open sites", hollow(*their_mark), 16, theirs, trading=True),
+        Role("reply", wording.reply, reply_style, 17 if network else 23, reply, trading=True),
         Role("open", kept_label, hollow(*our_mark), 12, ours & ~plan & ~reply, trading=True),
         Role("plan", plan_label, solid(*our_mark), 17, plan, trading=True),
-        Role("reply", wording.reply, reply_style, 17 if network else 20, reply, trading=True),
     ]
     excluded = status == "excluded"
     free = ~(plan | reply | ours | theirs | excluded)
@@ -59,7 +59,9 @@ def site_roles(scenario: Scenario, result: Result | None) -> list[Role]:
         Role("excluded", "Excluded sites", hollow("square", theme.BORDER, 1), 6, excluded),
         Role("candidates", "Candidates", hollow("square", theme.MUTED, 1.2), 7, free & (firm == "either")),
         Role("our-candidates", "Our candidates", hollow(*our_mark, 1), 6, free & (firm == "leader")),
-        Role("rival-candidates", "Rival's candidates", hollow(*their_mark, 1), 7, free & (firm == "follower")),
+        Role(
+            "rival-candidates", "Rival's candidates", hollow(*their_mark, 1), 7, free & (firm == "follower")
+        ),
     ]
     return [role for role in (*idle, *trading) if role.sites.any()]
 

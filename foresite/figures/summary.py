@@ -89,7 +89,9 @@ def key_figures(scenario: Scenario, result: Result) -> list[Total]:
     }
     if wording.unit == "demand" and not scenario.traits.minimise:
         del split["Our demand"]
-    demands = [Total(label=name, value=value, unit="demand") for name, value in split.items() if value is not None]
+    demands = [
+        Total(label=name, value=value, unit="demand") for name, value in split.items() if value is not None
+    ]
     return [objective, *demands, *(each for each in result.totals.values() if each.label != objective.label)]
 
 
@@ -120,4 +122,6 @@ def side_groups(scenario: Scenario, result: Result) -> dict[str, list[str]]:
     """By label, the other site sets worth showing. One that only repeats the trading sites is not."""
     labels = scenario.wording.groups
     network = {each.site for each in result.holdings} if scenario.traits.choice == "network" else None
-    return {labels[key]: sites for key, sites in result.groups.items() if key in labels and set(sites) != network}
+    return {
+        labels[key]: sites for key, sites in result.groups.items() if key in labels and set(sites) != network
+    }

@@ -43,7 +43,9 @@ def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
     if any(each.revenue is not None for each in holdings):
         costs = costs_paid(scenario, result)
         table[with_unit("Revenue", "money", units)] = [each.revenue or 0.0 for each in holdings]
-        table[with_unit("Cost", "cost", units)] = [costs.get((each.firm, each.site), 0.0) for each in holdings]
+        table[with_unit("Cost", "cost", units)] = [
+            costs.get((each.firm, each.site), 0.0) for each in holdings
+        ]
     return pd.DataFrame(table)
 
 

@@ -12,12 +12,14 @@ INK = "#1c2433"
 MUTED = "#5d6778"
 RULE = "#e1e4ea"
 PAPER = "#ffffff"
-LAND = "#fafaf7"
-SEA = "#e6ebee"
+GROUND = "#fcfcfa"
+"""The market's own land, and the plane."""
+LAND = "#f2f2ee"
+SEA = "#e0e7ec"
 BORDER = "#c5cad1"
 
 FIRM_COLOURS = {"leader": LEADER, "follower": FOLLOWER}
-SHARE_RAMP = ("#e3edf5", "#b2d2e8", "#72b0d7", "#2b86bf", "#00507f")
+SHARE_RAMP = ("#e3edf5", "#b2d2e8", "#72b0d7", "#2b8bc9", "#005fa3")
 """Our share of a customer, in equal bands from none to all."""
 
 FONT = '"Source Sans", "Source Sans Pro", system-ui, sans-serif'
@@ -39,7 +41,12 @@ def chart_layout(**overrides: Any) -> dict[str, Any]:
         "margin": {"l": 0, "r": 0, "t": 4, "b": 0},
         "paper_bgcolor": tint(PAPER, 0),
         "plot_bgcolor": tint(PAPER, 0),
-        "hoverlabel": {"bgcolor": PAPER, "bordercolor": BORDER, "font": {"color": INK}, "align": "left"},
+        "hoverlabel": {
+            "bgcolor": PAPER,
+            "bordercolor": BORDER,
+            "font": {"color": INK, "family": FONT, "size": 14},
+            "align": "left",
+        },
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         **overrides,
     }

@@ -1,0 +1,89 @@
+"""What lies under the points: land, the user's polygons, capture regions and longer trips."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from foresite.figures import theme
+from foresite.figures.customer_layers import MOST_MARKS
+from foresite.figures.picture import Bounds, Shapes, Style
+from foresite.figures.tables import serving_firms
+from foresite.geo.outlines import land_in
+from foresite.geo.polygons import read_areas, shapes_of
+from foresite.geo.regions import capture_regions, share_regions
+from foresite.geo.sheet import Sheet, latitude_at, mercator
+from foresite.market import Market
+from foresite.result import Result
+from foresite.scenario import Scenario
+
+_MOST_SHAPES = 10_000
+
+
+@lru_cache(maxsize=16)
+def land_layer(window: Bounds) -> Shapes:
+    west, south, east, north = window
+    land = land_in(max(west, -540), max(latitude_at(south), -85), min(east, 540), min(latitude_at(north), 85))
+    style = Style(fill=theme.LAND, line=theme.BORDER, width=0.8)
+    return Shapes(key="land", style=style, geometries=[shapely.transform(land, mercator)])
+
+
+def shape_layers(market: Market, sheet: Sheet) -> list[Shapes]:
+    """The market's own edge, and the polygons that customers and sites came as."""
+    shapes = [
+        shape for table in (market.customers, market.sites) for shape in shapes_of(table[:_MOST_SHAPES])
+    ]
+    edge = [sheet.place_area(area) for area in read_areas([market.outline])]
+    thin = Style(line=theme.MUTED, width=0.5, line_opacity=0.45)
+    layers = [
+        Shapes(key="ground", style=Style(fill=theme.GROUND), geometries=edge),
+        Shapes(key="edge", style=replace(thin, width=0.9), geometries=edge),
+        Shapes(
+            key="shapes", style=thin, switch="Shapes", geometries=[sheet.place_area(each) for each in shapes]
+        ),
+    ]
+    return [layer for layer in layers if layer.geometries]
+
+
+def region_layers(scenario: Scenario, result: Result, sheet: Sheet) -> list[Shapes]:
+    """Where demand is split, the shading is our share and the regions are only outlined."""
+
+    def layer(key: str, style: Style, areas: list[Geometry]) -> Shapes:
+        return Shapes(
+            key=key, style=style, switch="Regions", geometries=[sheet.place_area(area) for area in areas]
+        )
+
+    split, layers = scenario.traits.choice == "split", []
+    if split:
+        for band, area in share_regions(scenario, result, len(theme.SHARE_RAMP)).items():
+            layers.append(layer(f"shade-{band}", Style(fill=theme.SHARE_RAMP[band], opacity=0.62), [area]))
+    regions = capture_regions(scenario, result)
+    firms = dict(zip(scenario.market.site_ids, serving_firms(scenario, result), strict=True))
+    for firm, colour in {"both": theme.MUTED, **theme.FIRM_COLOURS}.items():
+        if areas := [area for site, area in regions.items() if firms[site] == firm]:
+            fill = 0.05 if scenario.traits.choice == "network" else 0.15
+            style = Style("" if split else colour, fill, colour, 1.1, line_opacity=0.6)
+            layers.append(layer(f"{firm}-regions", style, areas))
+    return layers
+
+
+def trip_layers(market: Market, result: Result, sheet: Sheet) -> list[Shapes]:
+    """A line from each customer that lost its site to the one that it must now use; the largest, if many."""
+    allocation = result.allocation
+    if allocation.served_before is None:
+        return []
+    now = np.array(allocation.served_by)
+    moved = np.flatnonzero((now != allocation.served_before) & (now >= 0))
+    moved = moved[np.argsort(-market.customers["demand"].to_numpy()[moved], kind="stable")][: MOST_MARKS // 5]
+    if not len(moved):
+        return []
+    ends = np.stack(
+        [sheet.place(market.customer_points[moved]), sheet.place(market.site_points[now[moved]])], axis=1
+    )
+    style = Style(line=theme.FOLLOWER, width=1.2, line_opacity=0.6)
+    lines = [shapely.multilinestrings(shapely.linestrings(ends))]
+    return [
+        Shapes(key="trips", style=style, legend="Their new trip", switch="Longer trips", geometries=lines)
+    ]

@@ -1,0 +1,74 @@
+"""Site names where they fit.
+
+Text keeps its size while the map zooms, so two things on the sheet stop touching from some zoom on.
+Each label takes the side that frees it soonest, and a renderer shows it from that zoom.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from foresite.figures import theme
+from foresite.figures.markup import shortened
+from foresite.figures.picture import Bounds, Label, Marks
+from solvers.arrays import Floats
+
+FONT_SIZE = 13
+SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
+_LETTER_WIDTH = 0.54 * FONT_SIZE
+_MOST_LABELS = 300
+_ROOM_FOR_A_CANDIDATE = 1.6
+"""A candidate is named only at this many times the zoom that it needs, which keeps the map calm."""
+
+
+def site_labels(
+    layers: Sequence[Marks], names: Mapping[str, str], extent: Bounds, *, with_candidates: bool
+) -> list[Label]:
+    """The topmost layers are served first. Labels may cover candidates, but never a trading site."""
+    sites = [layer for layer in reversed(layers) if layer.kind == "site"]
+    trading = [layer for layer in sites if layer.is_trading]
+    # A box is its point on the sheet, its centre's offset and half its size in pixels, and its least zoom.
+    boxes = np.array(
+        [
+            (*point, 0, 0, size * 0.6, size * 0.6, 0)
+            for layer in trading
+            for point, size in zip(layer.points, layer.sizes, strict=True)
+        ]
+    ).reshape(-1, 7)
+    if not with_candidates or sum(len(layer.ids) for layer in sites) > _MOST_LABELS:
+        sites = trading
+    rings = {tuple(point): layer.sizes[0] / 2 for layer in layers if not layer.kind for point in layer.points}
+    labels: dict[str, Label] = {}
+    for layer in sites:
+        colour = theme.MUTED if layer.switch else theme.INK
+        for site, point, size in zip(layer.ids, layer.points, layer.sizes, strict=True):
+            if site in labels or len(labels) == _MOST_LABELS:
+                continue
+            text, clearance = shortened(names[site], 24), max(size * 0.65, rings.get(tuple(point), 0)) + 1
+            half = np.array([len(text) * _LETTER_WIDTH / 2 + 2, FONT_SIZE * 0.6])
+            offsets = {side: np.array(way) * (half + clearance) for side, way in SIDES.items()}
+            zooms = {
+                side: max(_least_zoom(point, offset, half, boxes), _zoom_to_stay_in(extent, point, offset))
+                for side, offset in offsets.items()
+            }
+            side = min(zooms, key=zooms.__getitem__)
+            if np.isfinite(zooms[side]):
+                zoom = zooms[side] * (_ROOM_FOR_A_CANDIDATE if layer.switch else 1)
+                labels[site] = Label(text, point[0], point[1], side, clearance, colour, zoom)
+                boxes = np.vstack([boxes, (*point, *offsets[side], *half, zoom)])
+    return list(labels.values())
+
+
+def _zoom_to_stay_in(extent: Bounds, point: Floats, offset: Floats) -> float:
+    """A label beside its site must not run off the side of the fitted map."""
+    room = extent[2 if offset[0] > 0 else 0] - point[0]
+    return float(2 * offset[0] / room) if room else 0.0
+
+
+def _least_zoom(point: Floats, offset: Floats, half: Floats, boxes: Floats) -> float:
+    """Two boxes overlap while |apart × zoom + shift| < reach on both axes: an interval of zooms."""
+    apart, shift, reach = boxes[:, :2] - point, boxes[:, 2:4] - offset, boxes[:, 4:6] + half
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ends = np.stack([(-reach - shift) / apart, (reach - shift) / apart])
+    start, stop = ends.min(axis=0).max(axis=1), ends.max(axis=0).min(axis=1)
+    return float(stop[stop > np.maximum(start, boxes[:, 6])].max(initial=0.0))

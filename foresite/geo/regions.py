@@ -1,0 +1,105 @@
+"""Capture regions: where a customer would go to each trading site."""
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from foresite.geo.polygons import valid
+from foresite.geo.territory import Territory, territory_of
+from foresite.result import Result
+from foresite.scenario import Scenario
+from solvers.arrays import Ints
+
+_ON_THE_EDGE = 1e-6
+"""Of the market's span. A customer this near a region's edge, as in a tie, agrees with either side."""
+_MOST_PATCHES = 100
+
+
+def capture_regions(scenario: Scenario, result: Result) -> dict[str, Geometry]:
+    """By site id, in the market's coordinates. No region holds a customer that the result gives to another."""
+    territory = territory_of(scenario.market)
+    served_by = np.array(result.allocation.served_by, dtype=np.int64)
+    regions = None
+    if _follows_straight_lines(scenario):
+        regions = _reconciled(territory, _site_cells(territory, scenario, result, served_by), served_by)
+    if regions is None:
+        regions = territory.dissolved(served_by)
+    return {scenario.market.site_ids[row]: area for row, area in territory.restored(regions).items()}
+
+
+def share_bands(result: Result, count: int) -> Ints:
+    """For each customer, which of `count` equal bands our share falls in; −1 if neither firm gets any."""
+    allocation = result.allocation
+    bands = np.minimum((np.array(allocation.leader_share) * count).astype(np.int64), count - 1)
+    return np.where(np.array(allocation.served_by) >= 0, bands, -1)
+
+
+def share_regions(scenario: Scenario, result: Result, count: int) -> dict[int, Geometry]:
+    territory = territory_of(scenario.market)
+    return territory.restored(territory.dissolved(share_bands(result, count)))
+
+
+def _follows_straight_lines(scenario: Scenario) -> bool:
+    market, choice = scenario.market, scenario.traits.choice
+    own_radii = (
+        choice != "network" and "radius" in market.customers and market.customers["radius"].notna().any()
+    )
+    return market.distances is None and choice != "split" and not own_radii
+
+
+def _site_cells(
+    territory: Territory, scenario: Scenario, result: Result, served_by: Ints
+) -> dict[int, Geometry]:
+    market = scenario.market
+    lost = result.follower_sites if scenario.traits.choice == "network" else ()
+    rows = np.array(
+        market.site_rows(each.site for each in result.holdings if each.site not in lost), dtype=int
+    )
+    if not len(rows):
+        return {}
+    cells, cell_of = territory.cells(territory.sites[rows])
+    # Of several sites at one point, the one that wins the customers owns the cell.
+    won = np.bincount(served_by[served_by >= 0], minlength=len(market.site_ids))[rows]
+    owners = {cell_of[index]: int(rows[index]) for index in np.argsort(won, kind="stable")}
+    radius, points = scenario.parameters.get("radius"), market.site_points
+    regions = {}
+    for cell, row in owners.items():
+        area = valid(cells[cell])
+        if radius is not None and radius < 4 * territory.span:
+            area = valid(area & valid(territory.plane.disc(points[row], radius)))
+        regions[row] = valid(area & territory.outline)
+    return regions
+
+
+def _reconciled(
+    territory: Territory, regions: dict[int, Geometry], served_by: Ints
+) -> dict[int, Geometry] | None:
+    """Projecting a globe bends the borders a little, so a customer near one can land on the wrong side.
+
+    Each such customer gets a small patch of its own site's region. None if there are too many to mend.
+    """
+    points, slack = shapely.points(territory.customers), territory.span * _ON_THE_EDGE
+    tree = shapely.STRtree(points)
+    at_home = served_by < 0
+    for row, area in regions.items():
+        near = tree.query(area, "dwithin", distance=slack)
+        at_home[near[served_by[near] == row]] = True
+        at_home[near[served_by[near] < 0]] = False
+    strays = np.flatnonzero(~at_home)
+    if len(strays) > _MOST_PATCHES:
+        return None
+    edges = shapely.union_all([area.boundary for area in regions.values()]) if len(strays) else None
+    for customer in strays:
+        point, own = points[customer], int(served_by[customer])
+        patch = point.buffer(_patch_radius(point, edges, tree, slack), quad_segs=4)
+        regions = {row: valid(area - patch) for row, area in regions.items()}
+        if own >= 0:
+            regions[own] = valid(regions[own] | patch if own in regions else patch)
+    return regions
+
+
+def _patch_radius(point: shapely.Point, edges: Geometry, customers: shapely.STRtree, slack: float) -> float:
+    """Across the nearest border, but never as far as another customer."""
+    _, gaps = customers.query_nearest(point, exclusive=True, return_distance=True)
+    across = 0.0 if edges.is_empty else 2 * point.distance(edges)
+    return min([across + 100 * slack, *(gaps / 2)])
