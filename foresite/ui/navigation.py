@@ -1,0 +1,12 @@
+"""The dashboard's pages, in the order of the work."""
+
+PAGES = {
+    "Start": "app.py",
+    "Market": "pages/market.py",
+    "Solve": "pages/solve.py",
+    "What if": "pages/what_if.py",
+    "Sweep": "pages/sweep.py",
+    "Compare": "pages/compare.py",
+    "Present": "pages/present.py",
+    "Scenarios": "pages/scenarios.py",
+}
