@@ -107,7 +107,7 @@ def improve(problem: Problem, status: Statuses, chosen: Bools, flag: Ints) -> No
         swap_extra = np.zeros((opened, count))
         _price_moves(problem, chosen, slot, change, swap_extra)
         spent = sum_over(weight, chosen)
-        best, flipped, added = problem.slack, -1, -1
+        best, flipped, added = problem.slack, np.int64(-1), np.int64(-1)
         for site in range(count):
             if status[site] != FREE:
                 continue

@@ -12,7 +12,7 @@ from solvers.facility_location.branching import (
     round_usage,
     split,
 )
-from solvers.facility_location.problem import FREE, Problem, Statuses, improve, value_of
+from solvers.facility_location.problem import FREE, OPEN, Problem, Statuses, improve, value_of
 
 NO_NODE_LIMIT = 1 << 62
 
@@ -33,7 +33,7 @@ def best_sites(
         stack[0, site] = status[site]
     bounds[0] = np.inf
     node, trial = new_relaxation(problem), np.empty(sites, np.bool_)
-    best, top, visited = value_of(problem, chosen), 0, 0
+    best, top, visited = value_of(problem, chosen), np.int64(0), np.int64(0)
     while top >= 0 and visited < nodes and not halted(flag):
         here = stack[top]
         room = budget_left(here, problem.weight, problem.budget)
@@ -64,11 +64,9 @@ def best_sites(
     return best, top < 0
 
 
-@kernel
 def locate(problem: Problem, status: Statuses, nodes: int, flag: Ints) -> tuple[Bools, float, bool]:
     """The best sites found within so many nodes, a bound, and whether they are proven best."""
-    chosen = np.empty(len(status), np.bool_)
-    round_usage(np.zeros(len(status)), status, problem.weight, problem.budget, chosen)
+    chosen = status == OPEN
     improve(problem, status, chosen, flag)
     bound, proven = best_sites(problem, status, chosen, problem, -np.inf, nodes, flag)
     return chosen, bound, proven

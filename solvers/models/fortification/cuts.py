@@ -1,1 +1,95 @@
-AttackCuts = None
+"""Branch-and-cut: one binary a site and one variable for the damage."""
+
+import numpy as np
+
+from solvers.arrays import EQUAL_WITHIN, Bools, Floats
+from solvers.best_open_site import best_open_site_cut
+from solvers.engines.formulation import Formulation, Node
+from solvers.engines.master import Cut, Master, unit_for
+from solvers.models.fortification.attack import find_attack, shrink
+from solvers.models.fortification.defence import UNLIMITED, worst_attack
+from solvers.models.fortification.network import Network
+from solvers.run import Run
+
+_CUTS_A_ROUND = 8
+_ROOT_ROUNDS, _NODE_ROUNDS = 50, 2
+_SEPARATION_EFFORT = 100_000
+
+
+class AttackCuts(Formulation):
+    """The master holds only plans that beat the best one, so the proof ends when it has none left."""
+
+    def __init__(self, network: Network, run: Run) -> None:
+        super().__init__(Master(minimise=True, unit=unit_for(network.longest_travel), offset=network.base))
+        self.network, self.run = network, run
+        self.protect = network.add_plan_to(self.master)
+        self.damage = self.master.add_variables(1, upper=np.inf, objective=1.0)
+        self.attacks = np.unique(network.lifelines, axis=0).astype(np.float32)
+        for reply in run.record.replies:
+            if network.travel_after(lost := network.mask(reply)).sum() - network.base >= self._too_much():
+                self._learn(lost)
+
+    def check(self, point: Floats) -> list[Cut]:
+        plan = point[self.protect] > 0.5
+        if cuts := self._missed(point):
+            return cuts
+        lost = self._ruinous_attack(plan, UNLIMITED)
+        if lost is None:
+            verdict = worst_attack(self.network, plan, self.run)
+            self.run.check()
+            self.run.offer(verdict)
+            lost = self.network.mask(verdict.reply)
+        self._learn(lost)
+        return [*self._missed(point), self._travel_cut(lost, point)]
+
+    def separate(self, point: Floats, node: Node) -> list[Cut]:
+        if node.round >= (_NODE_ROUNDS if node.number else _ROOT_ROUNDS):
+            return []
+        if cuts := self._missed(point):
+            return cuts
+        lost = self._ruinous_attack(point[self.protect] > 0.25, _SEPARATION_EFFORT)
+        if lost is None:
+            return []
+        self._learn(lost)
+        return [*self._missed(point), self._travel_cut(lost, point)]
+
+    def _too_much(self) -> float:
+        """The damage from which a plan is no better than the best."""
+        assert self.run.best is not None
+        return self.run.best.value * (1 - EQUAL_WITHIN) - self.network.base
+
+    def _ruinous_attack(self, plan: Bools, effort: int) -> Bools | None:
+        network, limit = self.network, self._too_much()
+        lost, damage, _ = find_attack(
+            network.losses, plan, network.attack, limit, limit, np.array([effort]), self.run.flag
+        )
+        self.run.check()
+        return lost if damage > limit else None
+
+    def _learn(self, lost: Bools) -> None:
+        minimal = lost.copy()
+        shrink(self.network.losses, minimal, self._too_much())
+        self.attacks = np.vstack((self.attacks, minimal))
+
+    def _missed(self, point: Floats) -> list[Cut]:
+        """A better plan protects a site of every known attack."""
+        cover = self.attacks @ point[self.protect].astype(np.float32)
+        missed = np.flatnonzero(cover < 0.98)
+        worst = missed[np.argsort(cover[missed], kind="stable")[:_CUTS_A_ROUND]]
+        return [Cut(self.protect, -self.attacks[attack].astype(np.float64), -1.0) for attack in worst]
+
+    def _travel_cut(self, lost: Bools, point: Floats) -> Cut:
+        """Against one attack, each customer is spared travel by its nearest protected site."""
+        network = self.network
+        after, struck = network.travel_after(lost), np.flatnonzero(lost)
+        customers, places = np.nonzero(lost[network.nearest])
+        spared = np.zeros((len(after), len(struck)))
+        columns = np.searchsorted(struck, network.nearest[customers, places])
+        spared[customers, columns] = np.maximum(0.0, after[customers] - network.travel[customers, places])
+        constant, savings = best_open_site_cut(spared, np.zeros(len(after)), point[self.protect[struck]])
+        unit = self.master.unit
+        return Cut(
+            np.append(self.protect[struck], self.damage),
+            -np.append(savings / unit, 1.0),
+            (network.base + constant - after.sum()) / unit,
+        )

@@ -27,10 +27,11 @@ def worst_attack(network: Network, protected: Bools, run: Run, effort: int = UNL
 class Defence:
     """Holds the best plan so far, and minimal attacks that do at least its damage."""
 
-    def __init__(self, network: Network, allowed: Bools, forced: Bools, fortify: int, run: Run) -> None:
-        self.network, self.forced, self.run = network, forced, run
-        self.allowed = allowed & ~forced
-        self.spare = int(min(fortify - forced.sum(), self.allowed.sum()))
+    def __init__(self, network: Network, run: Run) -> None:
+        """Offers a first plan that strands nobody, or explains that there is none."""
+        self.network, self.forced, self.run = network, network.forced, run
+        self.allowed = network.allowed & ~network.forced
+        self.spare = int(min(network.fortify - network.forced.sum(), self.allowed.sum()))
         self.attacks = np.zeros((0, network.size), dtype=np.bool_)
         self.least_damage = 0.0
         run.prove(network.base)

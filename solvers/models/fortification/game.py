@@ -81,17 +81,17 @@ class Fortification(Game[FortificationParameters]):
 
     def prepare(self, run: Run) -> None:
         self.system = choose_system(self.unwished, self.parameters.facilities, run)
-        self.network = Network(self.unwished, self.system, self.parameters.attack)
+        self.network = Network(self.unwished, self.system, self.parameters.fortify, self.parameters.attack)
         if (self.unwished.pinned & ~self.system).any():
             run.record.notes.append("Pinned sites outside the network cannot be protected and play no part.")
 
     @property
     def choosable(self) -> Bools:
-        return self.system & ~self.unwished.banned
+        return mask_of(self.network.sites(self.network.allowed), len(self.system))
 
     @property
     def forced(self) -> Bools:
-        return self.choosable & self.unwished.pinned
+        return mask_of(self.network.sites(self.network.forced), len(self.system))
 
     @property
     def budget(self) -> float:
@@ -102,7 +102,7 @@ class Fortification(Game[FortificationParameters]):
 
     @property
     def magnitude(self) -> float:
-        return float(self.network.travel[:, -1].sum())
+        return self.network.longest_travel
 
     def evaluate(self, plan: Sites, run: Run) -> Verdict:
         network = self.network
@@ -147,25 +147,25 @@ class Fortification(Game[FortificationParameters]):
         total = float(instance.demand[paying] @ shortest[paying])
         return np.where(np.isfinite(shortest), distance.argmin(axis=1), -1), total
 
-    def defence(self, run: Run) -> Defence:
-        """Offers a first plan that strands nobody, or explains that there is none."""
-        system = self.system
-        return Defence(
-            self.network, self.choosable[system], self.forced[system], self.parameters.fortify, run
-        )
+    def require_a_safe_plan(self, run: Run) -> None:
+        """Raises `Unsolvable` if an attack can strand a customer whatever is protected."""
+        if len(self.network.exposed):
+            Defence(self.network, run)
 
     def heuristic(self, run: Run) -> None:
-        self.defence(run).improve(_HEURISTIC_EFFORT)
+        Defence(self.network, run).improve(_HEURISTIC_EFFORT)
 
     def search(self, run: Run) -> None:
-        defence = self.defence(run)
+        defence = Defence(self.network, run)
         defence.improve(_HEURISTIC_EFFORT)
         defence.finish()
         run.prove(defence.best.value)
 
     def warm_start(self, run: Run) -> None:
-        defence = self.defence(run)
+        defence = Defence(self.network, run)
         defence.improve(_WARM_UP_EFFORT)
+        for attack in defence.attacks:
+            run.remember(self.network.sites(attack))
 
     def formulation(self, run: Run) -> Formulation:
-        return AttackCuts(self, run)
+        return AttackCuts(self.network, run)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Floats, Ints, Sites, as_sites
+from solvers.engines.master import Master
 from solvers.instance import Instance
 from solvers.verdict import Verdict
 
@@ -24,10 +25,12 @@ class Losses(NamedTuple):
 class Network:
     """Only a customer's `attack` + 1 nearest sites matter, and only customers with demand."""
 
-    def __init__(self, instance: Instance, system: Bools, attack: int) -> None:
+    def __init__(self, instance: Instance, system: Bools, fortify: int, attack: int) -> None:
         self.rows = np.flatnonzero(system)
         self.size = len(self.rows)
-        self.attack = min(attack, self.size)
+        self.fortify, self.attack = min(fortify, self.size), min(attack, self.size)
+        self.allowed: Bools = ~instance.banned[system]
+        self.forced: Bools = self.allowed & instance.pinned[system]
         self.customers = np.flatnonzero(instance.demand > 0)
         distance = instance.distance[np.ix_(self.customers, self.rows)]
         order = np.argsort(distance, axis=1, kind="stable")
@@ -45,7 +48,8 @@ class Network:
         self.travel = instance.demand[self.customers, None] * capped
         """To each customer's nearest sites in turn. It stops rising past the last reachable one."""
         self.base = float(self.travel[:, 0].sum())
-        self.losses = _merged_losses(self.nearest, np.diff(self.travel, axis=1), self.size)
+        self.longest_travel = float(self.travel[:, -1].sum())
+        self.losses = merged_losses(self.nearest, np.diff(self.travel, axis=1), self.size)
 
     def mask(self, sites: Sites) -> Bools:
         return np.isin(self.rows, sites)
@@ -56,10 +60,18 @@ class Network:
     def stranded(self, protected: Bools) -> Ints:
         return self.exposed[~(self.lifelines & protected).any(axis=1)]
 
+    def moves(self, lost: Bools) -> Ints:
+        """How many of its nearest sites each customer must pass over."""
+        return np.logical_and.accumulate(lost[self.nearest], axis=1).sum(axis=1)
+
     def travel_after(self, lost: Bools) -> Floats:
-        """Each customer's travel."""
-        moves = np.logical_and.accumulate(lost[self.nearest], axis=1).sum(axis=1)
-        return self.travel[np.arange(len(moves)), moves]
+        return self.travel[np.arange(len(self.travel)), self.moves(lost)]
+
+    def add_plan_to(self, master: Master) -> Ints:
+        """A binary for protecting each site, and the limit on their number."""
+        protect = master.add_variables(self.size, lower=self.forced, upper=self.allowed, integer=True)
+        master.add_row(protect, 1.0, upper=self.fortify)
+        return protect
 
     def verdict(self, protected: Bools, lost: Bools, *, exact: bool = True) -> Verdict:
         """The attack is filled up to its full size with sites that make no difference."""
@@ -69,7 +81,7 @@ class Network:
         return Verdict(self.sites(protected), self.sites(lost), total, exact, {"system": as_sites(self.rows)})
 
 
-def _merged_losses(nearest: Ints, extra_travel: Floats, size: int) -> Losses:
+def merged_losses(nearest: Ints, extra_travel: Floats, size: int) -> Losses:
     """One set for each distinct group of sites that is some customer's nearest few."""
     customers = np.arange(len(nearest))
     members = np.zeros((len(nearest), size // 8 + 1), dtype=np.uint8)

@@ -14,8 +14,11 @@ from solvers.facility_location.branching import fill_budget
 from solvers.facility_location.problem import CLOSED, OPEN, Statuses
 from solvers.models.profit.holding import Stakes
 
-_MEMORY = 0.7
-_TOLL_PACE = 0.1
+_MEMORY = 0.5
+"""The share of the last direction kept in the next, which damps zigzags."""
+_OVERSHOOT = 0.005
+"""Steps aim this share of the market's revenue below the target, or they would only creep up to it."""
+_TOLL_PACE = 0.2
 """How fast tolls move beside thresholds."""
 
 
@@ -76,6 +79,7 @@ def deter(
     gain, taken, overrun = np.empty(sites), np.empty(sites), np.empty(sites)
     threshold_direction, toll_direction = np.zeros(customers), np.zeros(sites)
     gaining, ends = np.empty(start[-1], np.bool_), np.empty(customers, np.int64)
+    overshoot = _OVERSHOOT * scale.sum()
     best, pace, stalled = np.inf, 1.5, 0
     for step in range(steps):
         bound = 0.0
@@ -124,7 +128,7 @@ def deter(
                 length += _TOLL_PACE * barrier[candidate] * toll_direction[candidate] ** 2
         if length == 0:
             break
-        stride = pace * (bound - target) / length
+        stride = pace * (bound - target + overshoot) / length
         for customer in range(customers):
             moved = threshold[customer] + stride * scale[customer] * threshold_direction[customer]
             threshold[customer] = min(scale[customer], max(0.0, moved))

@@ -12,7 +12,7 @@ from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.profit.cuts import DeterrenceCuts
 from solvers.models.profit.leader import Leader
-from solvers.models.profit.local_search import LocalSearch
+from solvers.models.profit.local_search import find_good_plan
 from solvers.models.profit.rankings import rank_sites, revenues
 from solvers.models.profit.search import search
 from solvers.parameters import (
@@ -145,12 +145,10 @@ class Profit(Game[ProfitParameters]):
         return np.where(contenders.any(axis=1), contenders.argmax(axis=1), -1)
 
     def heuristic(self, run: Run) -> None:
-        local = LocalSearch(self.leader, run, 50_000)
-        local.widen(local.descend(local.starting_plan()))
+        find_good_plan(self.leader, run, widely=True)
 
     def warm_start(self, run: Run) -> None:
-        local = LocalSearch(self.leader, run, 50_000)
-        local.descend(local.starting_plan())
+        find_good_plan(self.leader, run, widely=len(self.leader.optional) > _MANY_SITES)
 
     def search(self, run: Run) -> None:
         self.warm_start(run)

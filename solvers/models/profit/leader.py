@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Bools, Sites, as_sites, mask_of, sites_of
+from solvers.arrays import Bools, Sites, as_sites, mask_of, sites_of, widened
 from solvers.facility_location.problem import statuses
 from solvers.facility_location.search import NO_NODE_LIMIT
 from solvers.instance import Instance
@@ -30,12 +30,16 @@ class Leader:
     def stakes(self) -> Stakes:
         return stakes_of(self.rankings, self.allowed)
 
+    def affords(self, plan: Sites) -> bool:
+        return bool(self.rankings.cost[list(plan)].sum() <= widened(self.budget))
+
     def plan_of(self, chosen: Bools) -> Sites:
         return sites_of(chosen & self.allowed)
 
-    def judge(self, plan: Sites, run: Run, nodes: int = NO_NODE_LIMIT) -> Verdict:
+    def judge(self, plan: Sites, run: Run, nodes: int = NO_NODE_LIMIT, to_beat: float = -np.inf) -> Verdict:
+        """The verdict may be left inexact if the plan is sure not to beat `to_beat`."""
         chosen = mask_of(plan, len(self.status))
-        reply, profit, exact = find_reply(self.rankings, chosen, -np.inf, nodes, run.flag)
+        reply, profit, exact = find_reply(self.rankings, chosen, to_beat, nodes, run.flag)
         return Verdict(plan, sites_of(reply), profit, exact)
 
     def offer(self, verdict: Verdict, run: Run) -> None:

@@ -1,86 +1,147 @@
 """Beresnev's heuristic: the bound's own plan, local search, then the generalised neighbourhood."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import cycle
+
 import numpy as np
 
-from solvers.arrays import Floats, Sites, as_sites, mask_of, widened
+from solvers.arrays import Bools, Floats, Sites, as_sites, mask_of
 from solvers.compiled import kernel
+from solvers.facility_location.branching import budget_left, round_usage
 from solvers.facility_location.search import NO_NODE_LIMIT, locate
+from solvers.models.profit.deterrence import deter, new_prices
 from solvers.models.profit.holding import bounding_problem
 from solvers.models.profit.leader import Leader
 from solvers.models.profit.rankings import Rankings
 from solvers.run import Run
 from solvers.verdict import Verdict
 
-_BOUND_NODES = 200
-_LARGE = 100_000
-"""Entries in the rankings from which the search is guided by quick replies, not exact ones."""
+# Sizes count the entries of the rankings. Limits count work, so that every run gives the same plan.
+_SCREEN_FROM = 5_000
+"""From this size a move is first tried against a quick reply."""
+_ESTIMATE_FROM = 200_000
+"""From this size only the final plan gets an exact reply."""
+_BOUND_WORK = 2_000_000
+_MOST_PLANS, _FEWEST_PLANS, _PLAN_WORK = 50_000, 3_000, 300_000_000
+_DETERRENCE_STEPS = 150
+_SHARE_OF_TIME = 0.7
 
 
-class LocalSearch:
-    def __init__(self, leader: Leader, run: Run, plans: int) -> None:
-        self.leader, self.run, self.plans = leader, run, plans
-        self.nodes = NO_NODE_LIMIT if len(leader.rankings.site) < _LARGE else 0
+def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
+    """Ends with an exact reply to its plan, unless the run stops first."""
+    with run.limited(run.remaining * _SHARE_OF_TIME) as phase:
+        search = _LocalSearch(leader, phase)
+        optima = [search.descend(search.judge(plan)) for plan in _starting_plans(leader, phase)]
+        if widely:
+            search.widen(max(optima, key=lambda verdict: verdict.value))
+    run.check()
+    if run.best is None:
+        estimate = run.record.estimate
+        leader.offer(leader.judge(estimate.plan if estimate else leader.required, run), run)
+        run.check()
+
+
+def _starting_plans(leader: Leader, run: Run) -> Iterator[Sites]:
+    """The plans behind Beresnev's bound and the deterrence bound, which are proven on the way."""
+    stakes, cost, status = leader.stakes, leader.rankings.cost, leader.status.copy()
+    problem = bounding_problem(stakes, cost, leader.budget, leader.rankings.noise)
+    chosen, bound, _ = locate(problem, status, _BOUND_WORK // (len(stakes.site) + 10_000), run.flag)
+    run.prove(bound)
+    yield leader.plan_of(chosen)
+
+    known = run.best or run.record.estimate
+    assert known is not None
+    prices, room = new_prices(stakes), budget_left(status, cost, leader.budget)
+    run.prove(
+        deter(stakes, cost, status, room, np.empty(0), prices, known.value, _DETERRENCE_STEPS, run.flag)
+    )
+    round_usage(prices.usage, status, cost, leader.budget, chosen)
+    yield leader.plan_of(chosen)
+
+
+class _LocalSearch:
+    def __init__(self, leader: Leader, run: Run) -> None:
+        self.leader, self.run = leader, run
+        self.size = len(leader.rankings.site)
+        self.most_plans = min(_MOST_PLANS, _FEWEST_PLANS + _PLAN_WORK // (self.size + 1))
+        self.tried: set[Sites] = set()
         self.judged: dict[Sites, Verdict] = {}
-        self.best: Verdict | None = None
-
-    def starting_plan(self) -> Verdict:
-        leader, rankings = self.leader, self.leader.rankings
-        problem = bounding_problem(leader.stakes, rankings.cost, leader.budget, rankings.noise)
-        chosen, bound, _ = locate(problem, leader.status, _BOUND_NODES, self.run.flag)
-        self.run.prove(bound)
-        return self.judge(leader.plan_of(chosen))
+        self.guesses: dict[Sites, float] = {}
+        self.best_value = -np.inf
 
     def judge(self, plan: Sites) -> Verdict:
         if plan not in self.judged:
-            self.judged[plan] = verdict = self.leader.judge(plan, self.run, self.nodes)
-            if self.best is None or verdict.value > self.best.value:
-                self.best = verdict
+            if self.size < _ESTIMATE_FROM:
+                verdict = self.leader.judge(plan, self.run, NO_NODE_LIMIT)
+            else:
+                verdict = replace(self.leader.judge(plan, self.run, nodes=0), exact=False)
+            self.judged[plan] = verdict
+            if not self.run.stopped and verdict.value > self.best_value:
+                self.best_value = verdict.value
                 self.leader.offer(verdict, self.run)
             self.run.check()
         return self.judged[plan]
 
-    def descend(self, current: Verdict, frozen: int = -1) -> Verdict:
-        """Takes improving moves until no site's most promising move improves the plan."""
-        sites = [site for site in self.leader.optional if site != frozen]
-        untried, turn = len(sites), 0
-        while untried and len(self.judged) < self.plans:
-            site = sites[turn % len(sites)]
-            turn, untried = turn + 1, untried - 1
-            for plan in self._moves(current.plan, site, frozen):
-                if self._affordable(plan) and self._better(self.judge(plan), current):
-                    current, untried = self.judge(plan), len(sites)
-                    break
+    def descend(self, start: Verdict, frozen: int = -1) -> Verdict:
+        """Opens, closes and swaps sites until no such move improves the plan."""
+
+        def move(current: Verdict, site: int) -> Verdict:
+            plans = self._moves(current.plan, site, frozen) if site != frozen else ()
+            return next((self.judge(plan) for plan in plans if self._beats(plan, current)), current)
+
+        return self._go_round(start, move)
+
+    def widen(self, start: Verdict) -> None:
+        """Flips each site, searches with it frozen and then freely, and restarts from any better plan."""
+
+        def move(current: Verdict, site: int) -> Verdict:
+            flipped = next(self._moves(current.plan, site), None)
+            return (
+                current if flipped is None else self.descend(self.descend(self.judge(flipped), frozen=site))
+            )
+
+        self._go_round(start, move)
+
+    def _go_round(self, current: Verdict, move: Callable[[Verdict, int], Verdict]) -> Verdict:
+        """Visits the sites in turn until a whole round brings no gain."""
+        failures = 0
+        for site in cycle(self.leader.optional):
+            self.run.check()
+            if failures == len(self.leader.optional) or len(self.tried) >= self.most_plans:
+                break
+            found, failures = move(current, site), failures + 1
+            if found.value > current.value + self.leader.rankings.noise:
+                current, failures = found, 0
         return current
 
-    def widen(self, current: Verdict) -> None:
-        """Flips each site, searches with it frozen and then freely, and restarts from any better plan."""
-        sites = self.leader.optional
-        untried, turn = len(sites), 0
-        while untried and len(self.judged) < self.plans:
-            site = sites[turn % len(sites)]
-            turn, untried = turn + 1, untried - 1
-            flipped = next(filter(self._affordable, self._moves(current.plan, site, -1)), None)
-            if flipped is not None:
-                found = self.descend(self.descend(self.judge(flipped), frozen=site))
-                if self._better(found, current):
-                    current, untried = found, len(sites)
+    def _beats(self, plan: Sites, current: Verdict) -> bool:
+        self.tried.add(plan)
+        needed = current.value + self.leader.rankings.noise
+        if _SCREEN_FROM <= self.size < _ESTIMATE_FROM and plan not in self.judged:
+            if plan not in self.guesses:
+                self.guesses[plan] = self.leader.judge(plan, self.run, nodes=0).value
+            if self.guesses[plan] <= needed:
+                return False
+        return self.judge(plan).value > needed
 
-    def _moves(self, plan: Sites, site: int, frozen: int):
-        yield as_sites(set(plan) ^ {site})
-        movable = [other for other in plan if other != frozen and other not in self.leader.required]
+    def _moves(self, plan: Sites, site: int, frozen: int = -1) -> Iterator[Sites]:
+        """Flipping the site, then swapping it in for the one that it overlaps most, where affordable."""
+        leader = self.leader
+        if leader.affords(flipped := as_sites({*plan} ^ {site})):
+            yield flipped
+        movable = [other for other in plan if other != frozen and other not in leader.required]
         if site not in plan and movable:
-            overlap = _overlap(self.leader.rankings, mask_of(plan, len(self.leader.status)), site)
-            yield as_sites(set(plan) ^ {site, max(movable, key=overlap.__getitem__)})
-
-    def _affordable(self, plan: Sites) -> bool:
-        return self.leader.rankings.cost[list(plan)].sum() <= widened(self.leader.budget)
-
-    def _better(self, verdict: Verdict, than: Verdict) -> bool:
-        return verdict.value > than.value + self.leader.rankings.noise
+            overlap = _overlap(leader.rankings, mask_of(plan, len(leader.status)), site)
+            swaps = (
+                as_sites({*flipped} - {other}) for other in sorted(movable, key=lambda old: -overlap[old])
+            )
+            if (swapped := next(filter(leader.affords, swaps), None)) is not None:
+                yield swapped
 
 
 @kernel
-def _overlap(rankings: Rankings, plan: np.ndarray, newcomer: int) -> Floats:
+def _overlap(rankings: Rankings, plan: Bools, newcomer: int) -> Floats:
     """The revenue that a new site would take from each site of the plan."""
     overlap = np.zeros(len(plan))
     for customer in range(len(rankings.scale)):

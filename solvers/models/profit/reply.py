@@ -4,8 +4,8 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import kernel
-from solvers.facility_location.problem import CLOSED, FREE, Problem, Statuses, sum_over, value_of
-from solvers.facility_location.search import best_sites, locate
+from solvers.facility_location.problem import CLOSED, FREE, Problem, Statuses, improve, sum_over, value_of
+from solvers.facility_location.search import best_sites
 from solvers.models.profit.rankings import Rankings
 
 _TIE_WEIGHT = 1e-3
@@ -79,7 +79,9 @@ def find_reply(
     The second step is left out where it cannot lift the profit above `to_beat`.
     """
     problem, status, at_stake = _follower_problem(rankings, plan)
-    reply, _, proven = locate(problem, status, nodes, flag)
+    reply = np.zeros(len(plan), np.bool_)
+    improve(problem, status, reply, flag)
+    _, proven = best_sites(problem, status, reply, problem, -np.inf, nodes, flag)
     cost = sum_over(rankings.cost, plan)
     profit = _revenue_kept(problem, reply, at_stake) - cost
     if not proven or (profit <= to_beat and not rankings.optimistic):

@@ -1,0 +1,164 @@
+import random
+from functools import cache
+
+import numpy as np
+import pytest
+
+import foresite
+from solvers.run import Record, Run
+from tests.support.agreement import assert_agrees
+from tests.support.brute_profit import BruteProfit
+from tests.support.markets import random_budgets, random_document
+
+
+def street(**parameters):
+    """The rival earns 4 from the far town for a cost of 4, so it is indifferent."""
+    return {
+        "format": 1,
+        "customers": [
+            {"id": "near", "x": 0, "y": 0, "demand": 10},
+            {"id": "far", "x": 9, "y": 0, "demand": 4},
+        ],
+        "sites": [
+            {"id": "centre", "x": 0, "y": 0, "cost": 3, "follower_cost": 3},
+            {"id": "edge", "x": 9, "y": 0, "cost": 5, "follower_cost": 4},
+        ],
+        "model": {"name": "profit", **parameters},
+    }
+
+
+def rivalry(seed, size, **parameters):
+    draw = random.Random(seed)
+
+    def place(name):
+        return {"id": name, "x": draw.uniform(0, 100), "y": draw.uniform(0, 100)}
+
+    return {
+        "format": 1,
+        "customers": [{**place(f"c{n}"), "demand": draw.randint(1, 20)} for n in range(size)],
+        "sites": [{**place(f"s{n}"), "cost": draw.randint(15, 35)} for n in range(size)],
+        "model": {"name": "profit", "travel_cost": 0.005, **parameters},
+    }
+
+
+def solve(document, **options):
+    return foresite.solve(foresite.Scenario.from_dict(document), **options)
+
+
+@cache
+def random_case(seed):
+    draw = random.Random(seed)
+    document = random_document(seed, customers=draw.choice([1, 9, 9, 12]), sites=draw.choice([2, 6, 7, 7]))
+    document["model"] = {
+        "name": "profit",
+        "margin": draw.choice([0.25, 0.5, 1]),
+        "travel_cost": draw.choice([0, 0, 0.05, 0.2]),
+        "outlook": draw.choice(["optimistic", "pessimistic"]),
+        **{name: value for name, value in random_budgets(seed, document).items() if draw.random() < 0.35},
+    }
+    ranked, priced = draw.random() < 0.5, draw.random() < 0.5
+    ranks = {row["id"]: draw.sample(range(1, 8), 7) for row in document["customers"]}
+    for pair in document.get("distances", ()):
+        pair["rank"] = ranks[pair["customer"]].pop() if ranked else None
+        pair["revenue"] = draw.choice([None, 0, 1, 2, 3, 5]) if priced else None
+    free = [
+        site["id"]
+        for site in document["sites"]
+        if site["status"] == "candidate" and site["firm"] != "follower"
+    ]
+    if len(free) > 1 and "leader_budget" not in document["model"] and draw.random() < 0.25:
+        document["pinned"], document["banned"] = ([site] for site in draw.sample(free, 2))
+    brute = BruteProfit(document)
+    return document, brute.optimum(), brute.value
+
+
+@pytest.mark.parametrize("method", ["search", "heuristic", "gurobi", "scip"])
+def test_agrees_with_brute_force(method):
+    for seed in range(80):
+        assert_agrees(*random_case(seed), method)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_plan_gets_the_reply_that_brute_force_gives(seed):
+    document, _, value = random_case(seed)
+    scenario = foresite.Scenario.from_dict(document)
+    for plan in BruteProfit(document).plans()[::5]:
+        assert foresite.evaluate(scenario, sorted(plan)).objective == pytest.approx(value(plan))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_cut_at_a_fractional_point_removes_a_plan(seed):
+    document, _, value = random_case(seed)
+    game, run = foresite.Scenario.from_dict(document).game(), Run(Record(minimise=False))
+    game.warm_start(run)
+    formulation = game.formulation(run)
+    names = [document["sites"][site]["id"] for site in formulation.sites]
+    points = np.random.default_rng(seed).random((4, formulation.master.size))
+    cuts = [formulation.deterrence_cut(point) for point in points]
+    for plan in BruteProfit(document).plans():
+        if plan <= set(names):
+            point = np.array([*(name in plan for name in names), value(plan) / formulation.master.unit])
+            assert max(cut.violation(point) for cut in cuts) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("outlook", "reply", "profit"), [("pessimistic", ["edge"], 7), ("optimistic", [], 11)]
+)
+def test_the_outlook_decides_an_indifferent_rival(outlook, reply, profit):
+    result = solve(street(outlook=outlook))
+    assert (result.leader_sites, result.follower_sites, result.objective) == (["centre"], reply, profit)
+
+
+def test_both_firms_accounts_are_reported():
+    assert {key: total.value for key, total in solve(street()).totals.items()} == {
+        "leader_revenue": 10,
+        "leader_cost": 3,
+        "leader_profit": 7,
+        "follower_revenue": 4,
+        "follower_cost": 4,
+        "follower_profit": 0,
+    }
+
+
+def test_distances_equal_but_for_rounding_are_ranked_by_table_order():
+    document = street(margin=1, follower_budget=0)
+    document["sites"] = [
+        {"id": "first", "x": 0.1 + 0.2, "y": 0, "firm": "follower", "status": "open"},
+        {"id": "second", "x": 0, "y": 0.3, "firm": "leader", "status": "open"},
+    ]
+    assert solve(document).leader_demand == 0
+
+
+def test_a_free_site_that_adds_nothing_stays_out_of_the_plan():
+    document = street()
+    document["sites"].append({"id": "idle", "x": -50, "y": 0, "firm": "leader", "cost": 0})
+    document["sites"][0]["status"] = "required"
+    assert solve(document).leader_sites == ["centre"]
+
+
+@pytest.mark.parametrize("method", ["gurobi", "scip"])
+def test_the_engines_match_the_search_beyond_brute_force(method):
+    document = rivalry(1, 13)
+    result = solve(document, method=method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(solve(document).objective))
+    assert result.lazy_cuts > 0
+
+
+@pytest.mark.parametrize("method", ["search", "gurobi", "scip"])
+@pytest.mark.parametrize("factor", [1e-6, 1e12])
+def test_the_scale_of_money_does_not_change_the_plan(method, factor):
+    document = rivalry(2, 10)
+    scaled = {
+        **document,
+        "customers": [{**row, "demand": row["demand"] * factor} for row in document["customers"]],
+        "sites": [{**row, "cost": row["cost"] * factor} for row in document["sites"]],
+    }
+    result = solve(scaled, method=method)
+    assert (result.status, result.leader_sites) == ("optimal", solve(document).leader_sites)
+
+
+@pytest.mark.parametrize("method", ["search", "scip"])
+def test_a_stopped_solve_returns_a_plan_and_claims_no_proof(method):
+    result = solve(rivalry(3, 120), method=method, time_limit=0.3)
+    assert result.status == "time_limit"
+    assert result.bound is None or result.bound > result.objective
