@@ -1,8 +1,9 @@
 """What the bar charts say, apart from how they are drawn: Plotly, the report and Present all show these."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import asdict, dataclass
+from typing import Any
 
+from foresite.analysis.foresight import Foresight
 from foresite.figures import theme
 from foresite.figures.numbers import amount
 from foresite.figures.summary import three_numbers
@@ -10,9 +11,6 @@ from foresite.figures.tables import costs_paid
 from foresite.result import Result
 from foresite.scenario import Scenario
 from solvers.verdict import Unit
-
-if TYPE_CHECKING:
-    from foresite.analysis.foresight import Foresight
 
 _MOST_SITES = 12
 _ACCOUNTS = ("revenue", "cost", "profit")
@@ -39,10 +37,24 @@ class BarChart:
         values = [0.0, *(bar.value for bar in self.bars), *(bar.mark or 0.0 for bar in self.bars)]
         return min(values), max(values) if any(values) else 1.0
 
+    def rows(self) -> list[dict[str, Any]]:
+        """For drawing in HTML: where each bar starts, its length and its mark, in per cent of the width."""
+        least, greatest = self.span
+        scale = 100 / (greatest - least)
+        return [
+            {
+                **asdict(bar),
+                "start": (min(bar.value, 0) - least) * scale,
+                "length": abs(bar.value) * scale,
+                "mark": None if bar.mark is None else (bar.mark - least) * scale,
+            }
+            for bar in self.bars
+        ]
 
-def foresight_bars(scenario: Scenario, foresight: "Foresight") -> BarChart:
+
+def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:
     rows = three_numbers(scenario, foresight)
-    colours = [theme.BORDER, theme.MUTED][: len(rows) - 1] + [theme.LEADER]
+    colours = (theme.BORDER, theme.MUTED, theme.LEADER)
     bars = [
         _bar(scenario, label, value, scenario.wording.unit, colour)
         for (label, value), colour in zip(rows, colours, strict=True)

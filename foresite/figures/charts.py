@@ -1,10 +1,10 @@
 """The small Plotly charts beside the map."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
+from foresite.analysis.foresight import Foresight
 from foresite.figures import theme
 from foresite.figures.bars import BarChart, foresight_bars, model_bars
 from foresite.figures.markup import escaped
@@ -12,14 +12,11 @@ from foresite.figures.numbers import with_unit
 from foresite.result import Progress, Result
 from foresite.scenario import Scenario
 
-if TYPE_CHECKING:
-    from foresite.analysis.foresight import Foresight
-
 _ROW_HEIGHT = 44
 _TITLE_HEIGHT = 28
 
 
-def foresight_chart(scenario: Scenario, foresight: "Foresight") -> go.Figure:
+def foresight_chart(scenario: Scenario, foresight: Foresight) -> go.Figure:
     return bar_figure(foresight_bars(scenario, foresight), titled=False)
 
 

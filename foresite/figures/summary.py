@@ -1,15 +1,11 @@
 """A result in plain words, shared by the pages, the report and the command line."""
 
-import math
-from typing import TYPE_CHECKING
-
+from foresite.analysis.foresight import Foresight
+from foresite.analysis.worth import advantage
 from foresite.errors import listed
 from foresite.figures.numbers import amount, counted, percent, proof
 from foresite.result import Result, Total
 from foresite.scenario import Scenario
-
-if TYPE_CHECKING:
-    from foresite.analysis.foresight import Foresight
 
 
 def objective_amount(scenario: Scenario, value: float) -> str:
@@ -30,52 +26,34 @@ def site_names(scenario: Scenario, sites: list[str]) -> str:
     return listed([scenario.market.site_labels[site] for site in sites]) or "none"
 
 
-def three_numbers(scenario: Scenario, foresight: "Foresight") -> list[tuple[str, float]]:
-    """What the naive plan promises, what it really gets, and what ours gets.
-
-    The second is left out where it is no number, as when an attack would cut customers off.
-    """
+def three_numbers(scenario: Scenario, foresight: Foresight) -> list[tuple[str, float]]:
+    """What the naive plan promises, what it really gets, and what ours gets."""
     wording = scenario.wording
-    rows = (
-        (f"Naive plan, {wording.unopposed}", foresight.promised),
-        (f"Naive plan, {wording.opposed}", foresight.naive),
-        (f"Our plan, {wording.opposed}", foresight.foresighted),
-    )
-    return [(label, result.objective) for label, result in rows if result is not None]
+    return [
+        (f"Naive plan {wording.unopposed}", foresight.promised.objective),
+        (f"Naive plan {wording.opposed}", foresight.naive.objective),
+        (f"Our plan {wording.opposed}", foresight.foresighted.objective),
+    ]
 
 
-def gain(scenario: Scenario, foresight: "Foresight") -> float | None:
-    """By how much our plan beats the naive one, both under attack."""
-    if foresight.naive is None:
-        return None
-    ours, naive = foresight.foresighted.objective, foresight.naive.objective
-    if math.isclose(ours, naive, rel_tol=1e-9):
-        return 0.0
-    return naive - ours if scenario.traits.minimise else ours - naive
-
-
-def gain_phrase(scenario: Scenario, foresight: "Foresight") -> str:
-    """Such as "12,000 people more (8.1 %)"; empty if there is nothing to compare."""
-    better = gain(scenario, foresight)
-    if not better or foresight.naive is None:
+def change_phrase(scenario: Scenario, before: Result, after: Result) -> str:
+    """Such as "12,000 people more (8.1 %)"; empty if the two are worth the same."""
+    if not advantage(after, before):
         return ""
-    direction = "more" if (better > 0) != scenario.traits.minimise else "less"
-    base = foresight.naive.objective
-    share = f" ({percent(abs(better) / base)})" if base > 0 else ""
-    return f"{objective_amount(scenario, abs(better))} {direction}{share}"
+    change = after.objective - before.objective
+    share = f" ({percent(abs(change) / before.objective)})" if before.objective > 0 else ""
+    return f"{objective_amount(scenario, abs(change))} {'more' if change > 0 else 'less'}{share}"
 
 
-def foresight_sentence(scenario: Scenario, foresight: "Foresight") -> str:
+def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
     wording, naive = scenario.wording, foresight.naive
     promise = f"{wording.naive} {achievement(scenario, foresight.promised)} {wording.unopposed}"
+    reality = "and the same"
+    if advantage(naive, foresight.promised):
+        reality = f"but {objective_amount(scenario, naive.objective)}"
+    difference = change_phrase(scenario, naive, foresight.foresighted)
     ours = f"Our plan {achievement(scenario, foresight.foresighted)}"
-    if naive is None:
-        return f"{promise}, but leaves customers with no site {wording.opposed}. {ours}."
-    holds = math.isclose(naive.objective, foresight.promised.objective, rel_tol=1e-9)
-    reality = "and the same" if holds else f"but that becomes {objective_amount(scenario, naive.objective)}"
-    difference = gain_phrase(scenario, foresight)
-    ending = f"{ours}: {difference}." if difference else f"{ours} too."
-    return f"{promise}, {reality} {wording.opposed}. {ending}"
+    return f"{promise}, {reality} {wording.opposed}. {ours}{f': {difference}' if difference else ' too'}."
 
 
 def key_figures(scenario: Scenario, result: Result) -> list[Total]:

@@ -1,4 +1,4 @@
-"""The colours and type of every picture. Blue and vermilion are Okabe and Ito's, safe for colour-blind readers."""
+"""The colours and type of every picture. The firms have Okabe and Ito's colour-blind-safe pair."""
 
 from typing import Any
 

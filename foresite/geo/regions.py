@@ -16,7 +16,7 @@ _MOST_PATCHES = 100
 
 
 def capture_regions(scenario: Scenario, result: Result) -> dict[str, Geometry]:
-    """By site id, in the market's coordinates. No region holds a customer that the result gives to another."""
+    """By site id, in the market's coordinates. None holds a customer that the result gives to another."""
     territory = territory_of(scenario.market)
     served_by = np.array(result.allocation.served_by, dtype=np.int64)
     regions = None

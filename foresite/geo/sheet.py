@@ -17,7 +17,7 @@ LAST_LATITUDE = 89.0
 class Sheet:
     geographic: bool
     west: float = -180.0
-    """Where the globe is cut open: away from the market, so that one across the 180th meridian stays whole."""
+    """Where the globe is cut open: away from the market, which may lie across the 180th meridian."""
 
     @classmethod
     def of(cls, market: Market) -> "Sheet":

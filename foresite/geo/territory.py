@@ -102,7 +102,7 @@ class Territory:
         return self.cells(self.customers)
 
     def dissolved(self, groups: Ints) -> dict[int, Geometry]:
-        """The customers' cells merged by group, leaving out group −1. A shared cell goes with its largest customer."""
+        """The customers' cells merged by group, without group −1. A shared cell follows the most demand."""
         cells, cell_of = self.customer_cells
         by_demand = np.argsort(self.market.customers["demand"].to_numpy(), kind="stable")
         group_of_cell = np.full(len(cells), -1)

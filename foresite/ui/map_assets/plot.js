@@ -10,7 +10,7 @@ const CLEAR = "rgba(0,0,0,0)";
 
 export class Plot {
   hidden = new Set();
-  scale = 1; // of marks and text
+  scale = () => 1; // of marks and text
   covered = () => 0;
   onMove = () => {};
   onRest = () => {};
@@ -97,7 +97,7 @@ export class Plot {
 
   #adapted(trace) {
     if (!trace.marker) return trace;
-    const { scale } = this;
+    const scale = this.scale();
     const marker = scale === 1 ? trace.marker : { ...trace.marker, size: trace.marker.size.map((size) => size * scale) };
     if (!trace.textfont) return { ...trace, marker };
     const text = trace.customdata.map(([name, leastZoom]) => (leastZoom * scale <= this.view.zoom ? name : ""));

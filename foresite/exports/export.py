@@ -1,0 +1,92 @@
+"""Writing a result in the format that a file's name asks for."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+
+from foresite.analysis.foresight import Foresight
+from foresite.errors import InputError, Problem, quoted
+from foresite.result import Result
+from foresite.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    suffix: str
+    media_type: str
+    writer: str
+    """Imported on first use, since the GIS libraries are slow to load."""
+    needs_coordinates: bool = False
+    tells_story: bool = False
+    name_ending: str = ""
+    """Sets apart the second file of a format that holds one table a file."""
+
+    def content(self, scenario: Scenario, result: Result, foresight: Foresight | None = None) -> bytes:
+        write = resolve_name(f"foresite.exports.{self.writer}")
+        return write(scenario, result, foresight) if self.tells_story else write(scenario, result)
+
+
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+FORMATS = (
+    Format("Report (HTML)", ".html", "text/html", "report:report_html", tells_story=True),
+    Format("Map (PNG)", ".png", "image/png", "report:map_png", needs_coordinates=True),
+    Format("Workbook (Excel)", ".xlsx", _WORKBOOK, "spreadsheets:workbook", tells_story=True),
+    Format("Sites (CSV)", ".csv", "text/csv", "spreadsheets:sites_csv"),
+    Format("Customers (CSV)", ".csv", "text/csv", "spreadsheets:customers_csv", name_ending="-customers"),
+    Format(
+        "Layers (GeoPackage)",
+        ".gpkg",
+        "application/geopackage+sqlite3",
+        "gis:geopackage",
+        needs_coordinates=True,
+    ),
+    Format("Layers (GeoJSON)", ".geojson", "application/geo+json", "gis:geojson", needs_coordinates=True),
+)
+SUFFIXES = tuple(dict.fromkeys(each.suffix for each in FORMATS))
+
+
+def formats_for(path: str | Path) -> list[Format]:
+    """Refuses a name that cannot be written, so a caller can ask before it solves."""
+    path = Path(path)
+    formats = [each for each in FORMATS if each.suffix == path.suffix.lower()]
+    if not formats:
+        cause = (
+            f"Foresite cannot export {quoted(path.suffix)} files" if path.suffix else "The name has no ending"
+        )
+        raise InputError(Problem(cause, f"End the name with one of {', '.join(SUFFIXES)}.", str(path)))
+    if not path.parent.is_dir():
+        raise InputError(Problem("The folder does not exist", "Create it, or choose another.", str(path)))
+    return formats
+
+
+def export(
+    scenario: Scenario, result: Result, path: str | Path, foresight: Foresight | None = None
+) -> list[Path]:
+    """Returns the files written. "plan.csv" holds the sites, and "plan-customers.csv" comes with it.
+
+    With `foresight`, the report and the workbook also compare the plan with the naive one.
+    """
+    path = Path(path)
+    contents = {
+        path.with_stem(path.stem + each.name_ending): each.content(scenario, result, foresight)
+        for each in formats_for(path)
+    }
+    for target, content in contents.items():
+        _write(target, content)
+    return list(contents)
+
+
+def _write(path: Path, content: bytes) -> None:
+    """An earlier file of that name survives a write that fails."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, "draft")
+            draft.write_bytes(content)
+            draft.replace(path)
+    except OSError as error:
+        remedy = "Close the file if it is open, and check the folder's permissions and free space."
+        raise InputError(
+            Problem(f"The file cannot be written: {error.strerror}", remedy, str(path))
+        ) from None

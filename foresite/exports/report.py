@@ -1,0 +1,54 @@
+"""One HTML file that needs no network and no script, and the map that it shows."""
+
+import base64
+from datetime import date
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from foresite.analysis.foresight import Foresight
+from foresite.figures import theme
+from foresite.figures.bars import foresight_bars, model_bars
+from foresite.figures.cartography import Cartographer
+from foresite.figures.facts import assumptions, outcome_facts, proof_facts
+from foresite.figures.numbers import number, proof
+from foresite.figures.painter import png_of
+from foresite.figures.summary import foresight_sentence, plain_summary, sentence_case
+from foresite.figures.tables import require_result_to_fit, site_table
+from foresite.geo.territory import NO_COORDINATES
+from foresite.result import Result
+from foresite.scenario import Scenario
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("foresite.exports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["number"] = number
+
+
+def map_png(scenario: Scenario, result: Result | None = None) -> bytes:
+    return png_of(Cartographer(scenario, result).picture())
+
+
+def report_html(scenario: Scenario, result: Result, foresight: Foresight | None = None) -> bytes:
+    require_result_to_fit(scenario, result)
+    page = _TEMPLATES.get_template("report.html").render(
+        theme=theme,
+        title=scenario.name or "Location plan",
+        question=scenario.wording.question,
+        today=date.today().isoformat(),
+        status=sentence_case(proof(result)),
+        summary=plain_summary(scenario, result),
+        comparison=foresight and foresight_sentence(scenario, foresight),
+        comparison_chart=foresight and foresight_bars(scenario, foresight),
+        map=scenario.market.axes and base64.b64encode(map_png(scenario, result)).decode(),
+        no_map=NO_COORDINATES,
+        outcome=outcome_facts(scenario, result),
+        model_chart=model_bars(scenario, result),
+        sites=site_table(scenario, result),
+        assumptions=assumptions(scenario),
+        proof=proof_facts(scenario, result),
+    )
+    return page.encode()

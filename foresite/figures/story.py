@@ -1,0 +1,106 @@
+"""A result told step by step, for an audience."""
+
+from dataclasses import dataclass
+
+from foresite.analysis.foresight import Foresight
+from foresite.figures import theme
+from foresite.figures.bars import BarChart, foresight_bars, model_bars
+from foresite.figures.facts import market_size, total_demand
+from foresite.figures.numbers import counted, number, proof, unit_word
+from foresite.figures.summary import change_phrase, sentence_case, site_names
+from foresite.result import Result
+from foresite.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Slide:
+    """Words and one large number, beside a chart or else the map of `result`."""
+
+    title: str
+    figure: str
+    unit: str
+    caption: str
+    text: str
+    colour: str = theme.LEADER
+    result: Result | None = None
+    chart: BarChart | None = None
+
+
+@dataclass(frozen=True)
+class _Titles:
+    naive: str = "The naive plan"
+    strike: str = "The rival strikes"
+    best_try: str = "The rival's best try"
+
+
+_TITLES = {"network": _Titles("Without protection", "The worst loss", "The worst that is left")}
+
+
+def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> list[Slide]:
+    """Without a naive plan to compare with, the story is the market, our plan and its figures."""
+    wording = scenario.wording
+    if foresight is None:
+        text = f"{_plan(scenario, result)} The plan is {proof(result)}."
+        slides = [_market(scenario), _valued(scenario, "Our plan", result, "", text)]
+        if chart := model_bars(scenario, result):
+            slides.append(_valued(scenario, "The figures", result, "", "", chart=chart))
+        return slides
+    titles = _TITLES.get(scenario.traits.choice, _Titles())
+    promised, naive, ours = foresight.promised, foresight.naive, foresight.unanswered
+    naive_plan = _plan(scenario, promised) if promised.leader_sites else f"{wording.naive}."
+    return [
+        _market(scenario),
+        _valued(scenario, titles.naive, promised, wording.unopposed, naive_plan, theme.MUTED),
+        _valued(
+            scenario, titles.strike, naive, wording.opposed, _reply(scenario, promised, naive), theme.FOLLOWER
+        ),
+        _valued(scenario, "Our plan", ours, wording.unopposed, _plan(scenario, ours)),
+        _valued(scenario, titles.best_try, result, wording.opposed, _reply(scenario, ours, result)),
+        _gain(scenario, foresight),
+    ]
+
+
+def _market(scenario: Scenario) -> Slide:
+    market = scenario.market
+    figure, unit = number(total_demand(market)), market.units.demand
+    text = f"{market_size(market)}. {scenario.wording.question}."
+    return Slide("The market", figure, unit, "Total demand", text, theme.INK)
+
+
+def _valued(
+    scenario: Scenario,
+    title: str,
+    result: Result,
+    condition: str,
+    text: str,
+    colour: str = theme.LEADER,
+    chart: BarChart | None = None,
+) -> Slide:
+    wording = scenario.wording
+    figure = ("" if result.exact else "≈ ") + number(result.objective)
+    caption = f"{wording.objective} {condition}".strip()
+    if scenario.traits.choice == "network":
+        caption = f"Total travel {condition or wording.opposed}"
+    unit = unit_word(wording.unit, scenario.market.units)
+    return Slide(title, figure, unit, caption, text, colour, result, chart)
+
+
+def _plan(scenario: Scenario, result: Result) -> str:
+    plan, act = result.leader_sites, scenario.wording.act
+    return f"{act} {counted(len(plan), 'site')}: {site_names(scenario, plan)}." if plan else f"{act} no site."
+
+
+def _reply(scenario: Scenario, before: Result, after: Result) -> str:
+    change = change_phrase(scenario, before, after)
+    effect = f"That is {change}." if change else "That changes nothing for us."
+    return f"{effect} {scenario.wording.reply}: {site_names(scenario, after.follower_sites)}."
+
+
+def _gain(scenario: Scenario, foresight: Foresight) -> Slide:
+    wording, ours = scenario.wording, foresight.foresighted
+    change = change_phrase(scenario, foresight.naive, ours)
+    verdict = f"{change} than the naive plan" if change else "the naive plan does just as well here"
+    text = f"{sentence_case(verdict)}. Our plan is {proof(ours)}."
+    caption = "What looking ahead is worth" if foresight.gain >= 0 else "The naive plan does better so far"
+    unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
+    return Slide("The gain", number(foresight.gain), unit, caption, text, chart=chart)

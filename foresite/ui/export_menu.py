@@ -1,0 +1,34 @@
+"""Download buttons for every format. A file is made only when its button is pressed."""
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from foresite.analysis.foresight import Foresight
+from foresite.exports.export import FORMATS
+from foresite.result import Result
+from foresite.scenario import Scenario
+
+
+def export_menu(scenario: Scenario, result: Result, foresight: Foresight | None = None, *, key: str) -> None:
+    with st.popover("Export", icon=":material/download:"):
+        export_buttons(scenario, result, foresight, key=key)
+
+
+def export_buttons(scenario: Scenario, result: Result, foresight: Foresight | None, *, key: str) -> None:
+    stem = re.sub(r"\W+", "-", scenario.name.lower())[:60].strip("-") or "plan"
+    with st.container(gap="xsmall"):
+        for each in FORMATS:
+            unmapped = each.needs_coordinates and scenario.market.axes is None
+            st.download_button(
+                each.label,
+                partial(each.content, scenario, result, foresight),
+                file_name=stem + each.name_ending + each.suffix,
+                mime=each.media_type,
+                key=f"{key}-{each.writer}",
+                help="This market has no coordinates." if unmapped else None,
+                on_click="ignore",
+                disabled=unmapped,
+                width="stretch",
+            )

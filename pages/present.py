@@ -1,0 +1,33 @@
+"""Tell the story of the latest answer, and take it away as files."""
+
+import streamlit as st
+
+from foresite.ui.export_menu import export_buttons
+from foresite.ui.frame import open_page, require_market
+from foresite.ui.layout import empty_state, eyebrow
+from foresite.ui.result_view import foresight_of
+from foresite.ui.slide_show import show_slides
+
+with open_page("Present") as desk:
+    require_market(desk)
+    run = desk.latest_run()
+    if run is None:
+        with empty_state("Nothing to present yet", "Solve this scenario, and its story appears here."):
+            desk.link("Solve", "Go and solve it", primary=True)
+            st.space()
+        st.stop()
+    stage, files = st.columns([81, 19], gap="medium")
+    with files:
+        eyebrow("Export")
+        buttons = st.container()
+        foresight = foresight_of(run)
+        with buttons:
+            export_buttons(run.scenario, run.result, foresight, key="export")
+        st.caption("The report opens without a network and prints well. The layers open in a GIS.")
+        if desk.is_out_of_date(run):
+            st.warning(
+                "Out of date: this shows the scenario as it was last solved.", icon=":material/history:"
+            )
+            desk.link("Solve", "Solve again")
+    with stage:
+        show_slides(run, foresight)

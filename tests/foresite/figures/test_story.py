@@ -1,0 +1,97 @@
+"""The sentences, charts and slides that tell of a result."""
+
+import pytest
+
+from foresite import Market, Scenario
+from foresite.analysis.foresight import foresight
+from foresite.figures.bars import model_bars
+from foresite.figures.charts import foresight_chart, model_chart, progress_chart
+from foresite.figures.story import story
+from foresite.figures.summary import foresight_sentence, key_figures, plain_summary
+from foresite.figures.tables import site_table
+from foresite.market.market import Units
+from tests.support.pictures import FORMULA, MARKUP, MODELS, answered
+
+
+@pytest.fixture(scope="module")
+def street():
+    """The rich end promises 10 but the rival can take it all; the quiet end keeps its 6."""
+    customers = [{"x": 0, "y": 0, "demand": 10}, {"x": 10, "y": 0, "demand": 6}]
+    sites = [
+        {"id": "rich", "x": 1, "y": 0, "firm": "leader"},
+        {"id": "quiet", "x": 10, "y": 0, "firm": "leader"},
+        {"id": "thief", "x": 0, "y": 0, "firm": "follower"},
+    ]
+    market = Market(customers, sites, units=Units(demand="people"))
+    scenario = Scenario(market, "worst-case", {"leader_budget": 1, "follower_budget": 1, "radius": 2})
+    return scenario, foresight(scenario)
+
+
+def test_the_three_numbers_in_a_sentence_and_a_chart(street):
+    assert foresight_sentence(*street) == (
+        "The plan that ignores the rival keeps 10 people if the rival does nothing, "
+        "but 0 people once the rival replies. Our plan keeps 6 people: 6 people more."
+    )
+    assert foresight_chart(*street).data[0].x == (10, 0, 6)
+
+
+def test_the_story_has_six_steps(street):
+    scenario, three = street
+    assert [(slide.title, slide.figure) for slide in story(scenario, three.foresighted, three)] == [
+        ("The market", "16"),
+        ("The naive plan", "10"),
+        ("The rival strikes", "0"),
+        ("Our plan", "6"),
+        ("The rival's best try", "6"),
+        ("The gain", "6"),
+    ]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_has_a_story_and_no_figure_twice(model):
+    scenario, result = answered(model)
+    slides = story(scenario, result, foresight(scenario, result))
+    assert len(slides) == (3 if scenario.traits.rival == "absent" else 6)
+    assert slides[-1].chart.bars
+    labels = [each.label for each in key_figures(scenario, result)]
+    assert len(labels) == len(set(labels))
+
+
+def test_the_summary_says_what_to_do_and_how_sure_it_is():
+    assert plain_summary(*answered()) == [
+        f"Open 1 site: {MARKUP}.",
+        "This plan keeps 70 people once the rival replies.",
+        f"Rival's new sites: {FORMULA}.",
+        "We hold 70 % of the demand, the rival 28 %, and 2 % goes to neither.",
+        "The plan is not proven best.",
+    ]
+
+
+def test_the_table_of_sites():
+    assert site_table(*answered()).to_numpy().tolist() == [
+        [MARKUP, "Our new sites", 70, 70],
+        [FORMULA, "Rival's new sites", 28, 28],
+    ]
+
+
+def test_profit_shows_both_firms_accounts():
+    assert [bar.value for bar in model_bars(*answered("profit")).bars] == [70, 1, 69, 28, 1, 27]
+
+
+def test_a_network_shows_its_three_totals():
+    scenario, result = answered("fortification")
+    no_loss, unprotected, protected = (bar.value for bar in model_bars(scenario, result).bars)
+    assert no_loss < protected == result.objective < unprotected
+
+
+def test_split_demand_holds_revenue_against_cost_with_names_as_text():
+    scenario, result = answered("limited-choice")
+    chart = model_chart(scenario, result)
+    assert (chart.data[0].x[0], chart.data[1].x[0]) == pytest.approx((result.objective + 1, 1))
+    assert chart.layout.annotations[0].text == "&lt;b&gt;x&lt;/b&gt;"
+    assert model_chart(*answered()) is None
+
+
+def test_progress_ends_where_plan_and_bound_meet(street):
+    scenario, three = street
+    assert [trace.y[-1] for trace in progress_chart(scenario, three.foresighted.history).data] == [6, 6]
