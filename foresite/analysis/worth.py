@@ -1,4 +1,4 @@
-"""Comparing two results of one model, whether that model minimises or maximises."""
+"""Differences between values, free of rounding noise."""
 
 import math
 
@@ -8,9 +8,12 @@ from foresite.result import Result
 _NOISE = 1e-9
 
 
+def difference(before: float, after: float) -> float:
+    return 0.0 if math.isclose(before, after, rel_tol=_NOISE) else after - before
+
+
 def advantage(result: Result, over: Result) -> float:
-    """How much better `result` is, in the objective's unit; negative if it is worse."""
-    if math.isclose(result.objective, over.objective, rel_tol=_NOISE):
-        return 0.0
-    difference = result.objective - over.objective
-    return -difference if model_type(result.model).traits.minimise else difference
+    """How much better `result` is, whether its model minimises or maximises; negative if it is worse."""
+    if model_type(result.model).traits.minimise:
+        return difference(result.objective, over.objective)
+    return difference(over.objective, result.objective)

@@ -91,8 +91,11 @@ class Pool:
 
     def analyse(self, analysis: Callable[..., Answer], run: Run, **options: Any) -> Job[Answer]:
         """`analysis(run.scenario, run.result, **options)` under the run's time limit."""
-        task = Task(analysis, run.scenario, {"result": run.result, **options}, run.settings.time_limit)
-        return self.answer(run.id, task)
+        return self.answer(run.id, _analysis_task(analysis, run, options))
+
+    def stored(self, analysis: Callable[..., Answer], run: Run, **options: Any) -> Answer | None:
+        """What `analyse` has already found, without starting any work."""
+        return self._workspace.answers.find(_analysis_task(analysis, run, options))
 
     def answer(self, owner: str, task: Task[Answer]) -> Job[Answer]:
         """From the store if it is there, and into the store if not."""
@@ -147,3 +150,7 @@ class Pool:
     def _was_interrupted(self, scenario_id: str) -> bool:
         process = self._workspace.recall(scenario_id, _SOLVING_IN)
         return process is not None and (process == os.getpid() or not psutil.pid_exists(process))
+
+
+def _analysis_task(analysis: Callable[..., Answer], run: Run, options: dict[str, Any]) -> Task[Answer]:
+    return Task(analysis, run.scenario, {"result": run.result, **options}, run.settings.time_limit)

@@ -1,0 +1,78 @@
+"""Two solved scenarios, line by line."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from foresite.analysis.worth import difference
+from foresite.parameters import parameter_specs
+from foresite.result import Result
+from foresite.scenario import Scenario
+from solvers.verdict import Unit
+
+Topic = Literal["result", "plan", "input"]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`first` and `second` are numbers, words or lists of site names; None where a side has no such line."""
+
+    topic: Topic
+    label: str
+    unit: Unit
+    first: Any
+    second: Any
+
+    @property
+    def change(self) -> float | None:
+        """Second less first, where both are numbers."""
+        numbers = all(isinstance(value, int | float) for value in (self.first, self.second))
+        return difference(self.first, self.second) if numbers else None
+
+    @property
+    def differs(self) -> bool:
+        return self.first != self.second if self.change is None else self.change != 0
+
+
+def compare(
+    first: Scenario, first_result: Result, second: Scenario, second_result: Result
+) -> list[Difference]:
+    """Every line that either side has: results first, then plans, then inputs."""
+    left, right = _lines(first, first_result), _lines(second, second_result)
+    lines = [Difference(*key, left.get(key), right.get(key)) for key in {**left, **right}]
+    if first.market.fingerprint != second.market.fingerprint:
+        lines.append(Difference("input", "Market tables", "none", "One version", "Another version"))
+    return sorted(lines, key=lambda line: ("result", "plan", "input").index(line.topic))
+
+
+def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], Any]:
+    wording, market = scenario.wording, scenario.market
+
+    def named(sites: Any) -> list[str]:
+        return sorted(market.site_labels[site] for site in sites)
+
+    lines: dict[tuple[Topic, str, Unit], Any] = {
+        ("result", wording.objective, wording.unit): result.objective,
+        ("result", "Demand we keep", "demand"): result.leader_demand,
+        ("result", "Rival's demand", "demand"): result.follower_demand,
+        ("result", "Unserved demand", "demand"): result.unserved_demand,
+        **{("result", total.label, total.unit): total.value for total in result.totals.values()},
+        ("result", "Budget used", "cost"): result.budget_used if result.leader_demand is not None else None,
+        ("plan", wording.plan, "none"): named(result.leader_sites),
+        ("plan", wording.reply, "none"): named(result.follower_sites),
+        ("input", "Question", "none"): wording.question,
+    }
+    for name, spec in parameter_specs(scenario.model).items():
+        value = scenario.parameters[name]
+        if isinstance(value, bool):
+            value = "Yes" if value else "No"
+        lines["input", spec.label, spec.unit] = (
+            spec.blank if value is None else spec.options.get(value, value)
+        )
+    lines |= {
+        ("input", "Pinned sites", "none"): named(scenario.pinned),
+        ("input", "Banned sites", "none"): named(scenario.banned),
+        ("input", "Customers", "none"): len(market.customers),
+        ("input", "Sites", "none"): len(market.sites),
+        ("input", "Total demand", "demand"): float(market.customers["demand"].sum()),
+    }
+    return {key: value for key, value in lines.items() if value is not None}

@@ -1,0 +1,108 @@
+"""What each site of a plan is for."""
+
+import math
+from collections.abc import Callable
+
+from pydantic import BaseModel, ConfigDict
+
+from foresite.analysis.allowance import Allowance, never
+from foresite.analysis.worth import advantage, difference
+from foresite.errors import InputError
+from foresite.result import Result
+from foresite.scenario import Scenario
+from foresite.solving import evaluate
+from solvers.run import Record, Run
+from solvers.verdict import Verdict
+
+
+class SiteRole(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    site: str
+    holds: float
+    """The demand that it wins once the rival has replied."""
+    lost_without: float | None
+    """How much worse the objective is if the site is left out and the rival replies afresh."""
+    taken_from_existing: float | None
+    """The demand that our open stores would otherwise win against the same reply. None if we have none."""
+    note: str = ""
+    """Why `lost_without` is None, or only an estimate."""
+
+
+class Explanation(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    sites: list[SiteRole]
+
+    @property
+    def exact(self) -> bool:
+        return not any(role.note for role in self.sites)
+
+
+def explain(
+    scenario: Scenario,
+    result: Result,
+    time_limit: float | None = None,
+    *,
+    cancelled: Callable[[], bool] = never,
+) -> Explanation:
+    allowance = Allowance(time_limit, cancelled)
+    taken = _taken_from_existing(scenario, result, allowance)
+    held = {holding.site: holding.demand for holding in result.holdings if holding.firm == "leader"}
+    free = _with_nothing_required(scenario)
+    roles: list[SiteRole] = []
+    for site in result.leader_sites:
+        lost, note = _lost_without(free, result, site, allowance, len(result.leader_sites) - len(roles))
+        roles.append(
+            SiteRole(
+                site=site, holds=held[site], lost_without=lost, taken_from_existing=taken.get(site), note=note
+            )
+        )
+    return Explanation(sites=roles)
+
+
+def _lost_without(
+    scenario: Scenario, result: Result, site: str, allowance: Allowance, steps_left: int
+) -> tuple[float | None, str]:
+    if allowance.spent:
+        return None, "Not worked out in the time allowed."
+    rest = [other for other in result.leader_sites if other != site]
+    try:
+        without = evaluate(
+            scenario, rest, allowance.share(steps_left), allow_over_budget=True, cancelled=allowance.cancelled
+        )
+    except InputError as error:  # the plan has no value at all without the site
+        return None, f"It cannot be left out. {error.problems[0].cause.rstrip('.')}."
+    note = "" if without.exact and result.exact else "An estimate: the reply is not proven."
+    return advantage(result, without), note
+
+
+def _with_nothing_required(scenario: Scenario) -> Scenario:
+    """In a network, being required puts a site in the network and not in the plan, so there it stays."""
+    sites = scenario.market.sites
+    if scenario.traits.choice == "network" or not (sites["status"] == "required").any():
+        return scenario
+    sites = sites.assign(status=sites["status"].replace("required", "candidate"))
+    return scenario.with_market(scenario.market.replace(sites=sites))
+
+
+def _taken_from_existing(scenario: Scenario, result: Result, allowance: Allowance) -> dict[str, float]:
+    """By the model's rules alone, with the reply held fixed, so that the rival's moves play no part in it."""
+    existing, rows = scenario.market.instance.leader_open, scenario.market.site_rows
+    if scenario.traits.choice == "network" or not existing.any():
+        return {}
+    game = scenario.game()
+    seconds = allowance.share(2)
+    with Run(Record(game.traits.minimise), cancelled=allowance.cancelled).limited(
+        math.inf if seconds is None else seconds
+    ) as run:
+        game.prepare(run)
+    reply, groups = rows(result.follower_sites), {key: rows(sites) for key, sites in result.groups.items()}
+
+    def held_by_existing(left_out: str | None) -> float:
+        plan = rows(site for site in result.leader_sites if site != left_out)
+        holdings = game.outcome(Verdict(plan, reply, math.nan, groups=groups)).holdings
+        return sum(holding.demand for holding in holdings if existing[holding.site])
+
+    with_all = held_by_existing(None)
+    return {site: difference(with_all, held_by_existing(site)) for site in result.leader_sites}

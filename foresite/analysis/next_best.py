@@ -1,0 +1,133 @@
+"""The next best plans that really differ.
+
+A plan's *core* is what is left once its useless sites are dropped. Every plan that contains a core already
+offered is passed over. The remaining plans are split into regions by pins and bans, as in Lawler's method:
+region k keeps the first k - 1 sites of the core and bans the k-th, and one solve finds the best in each.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from pydantic import BaseModel, ConfigDict
+
+from foresite.analysis.allowance import Allowance, never
+from foresite.analysis.changes import missing_from
+from foresite.analysis.worth import advantage
+from foresite.errors import InputError
+from foresite.result import Result
+from foresite.scenario import Scenario
+from foresite.solving import evaluate, solve
+
+
+class Alternative(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    result: Result
+    shortfall: float
+    """How much worse it is than the given plan, in the objective's unit."""
+    added: list[str]
+    dropped: list[str]
+
+
+class NextBest(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    plans: list[Alternative]
+    """Best first. Fewer than were asked for if there are no more, or if time ran out."""
+    proven: bool
+    """Whether it is certain that no better distinct plan was missed."""
+
+
+def next_best(
+    scenario: Scenario,
+    result: Result,
+    time_limit: float | None = None,
+    *,
+    count: int = 3,
+    cancelled: Callable[[], bool] = never,
+) -> NextBest:
+    ranking = _Ranking(scenario, result, Allowance(time_limit, cancelled))
+    found: list[Result] = []
+    while len(found) < count and (plan := ranking.next_plan(count - len(found))):
+        found.append(plan)
+    plans = [
+        Alternative(
+            result=plan,
+            shortfall=advantage(result, plan),
+            added=missing_from(result.leader_sites, plan.leader_sites),
+            dropped=missing_from(plan.leader_sites, result.leader_sites),
+        )
+        for plan in found
+    ]
+    return NextBest(plans=sorted(plans, key=lambda plan: plan.shortfall), proven=ranking.proven)
+
+
+class _Ranking:
+    def __init__(self, scenario: Scenario, best: Result, allowance: Allowance) -> None:
+        self.proven = True
+        self._scenario = scenario
+        self._best = best
+        self._allowance = allowance
+        self._cores = [self._core_of(best).leader_sites]
+        self._solved: list[tuple[Scenario, Result]] = []
+        self._unsolved = _regions_without(self._cores[0], scenario)
+
+    def next_plan(self, plans_wanted: int) -> Result | None:
+        while True:
+            self._solve_regions(plans_wanted)
+            if not self._solved:
+                return None
+            self._solved.sort(key=lambda pair: advantage(pair[1], self._best))
+            region, plan = self._solved.pop()
+            known = next((core for core in self._cores if set(core) <= set(plan.leader_sites)), None)
+            if known is not None:
+                self._unsolved = _regions_without(known, region)
+                continue
+            core = self._core_of(plan)
+            self._cores.append(core.leader_sites)
+            self._unsolved = _regions_without(core.leader_sites, region)
+            return core
+
+    def _solve_regions(self, plans_wanted: int) -> None:
+        allowance = self._allowance
+        while self._unsolved and not allowance.spent:
+            seconds = allowance.share(len(self._unsolved) * plans_wanted + 1)
+            region = self._unsolved.pop()
+            with suppress(InputError):  # the region holds no plan, as when it bans a required site
+                plan = solve(region, time_limit=seconds, cancelled=allowance.cancelled)
+                self.proven &= plan.status == "optimal"
+                if plan.exact:
+                    self._solved.append((region, _as_plain_plan(plan, self._scenario)))
+        self.proven &= not self._unsolved
+
+    def _core_of(self, plan: Result) -> Result:
+        for site in missing_from(list(self._scenario.pinned), plan.leader_sites):
+            if self._allowance.spent:
+                self.proven = False
+                break
+            with suppress(InputError):  # the site cannot be left out
+                smaller = evaluate(
+                    self._scenario,
+                    missing_from([site], plan.leader_sites),
+                    self._allowance.share(len(plan.leader_sites) + 1),
+                    cancelled=self._allowance.cancelled,
+                )
+                self.proven &= smaller.exact
+                if smaller.exact and advantage(smaller, plan) >= 0:
+                    return self._core_of(smaller)
+        return plan
+
+
+def _regions_without(core: list[str], region: Scenario) -> list[Scenario]:
+    """Disjoint regions that together hold every plan of this one that does not contain the core."""
+    free = missing_from(list(region.pinned), core)
+    return [
+        region.replace(pinned=[*region.pinned, *free[:index]], banned=[*region.banned, site])
+        for index, site in enumerate(free)
+    ]
+
+
+def _as_plain_plan(plan: Result, scenario: Scenario) -> Result:
+    """Its proof holds only within its region, so it must not be shown as the scenario's best."""
+    unproven = {"status": "feasible", "bound": None, "gap": None, "history": []}
+    return plan.model_copy(update={**unproven, "fingerprint": scenario.fingerprint})
