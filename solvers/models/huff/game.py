@@ -44,9 +44,7 @@ class Huff(Game[HuffParameters]):
         objective="Demand we keep",
         unit="demand",
     )
-    traits = Traits(
-        rival="hostile", choice="split", family="huff", unopposed={"follower_budget": 0}
-    )
+    traits = Traits(rival="hostile", choice="split", family="huff", unopposed={"follower_budget": 0})
 
     @classmethod
     def suggest(cls, instance: Instance) -> dict[str, Any]:
@@ -56,7 +54,7 @@ class Huff(Game[HuffParameters]):
         self._appeal = Appeal(self._rule)
 
     def evaluate(self, plan: Sites, run: Run) -> Verdict:
-        return self._leader(run.aside()).evaluate(plan)
+        return self.leader(run.aside()).evaluate(plan)
 
     def outcome(self, verdict: Verdict) -> Outcome:
         return self._rule.outcome(verdict.plan, verdict.reply)
@@ -68,19 +66,19 @@ class Huff(Game[HuffParameters]):
         self._explore(run, most_nodes=math.inf)
 
     def warm_start(self, run: Run) -> None:
-        leader = self._leader(run)
+        leader = self.leader(run)
         leader.climb_from(leader.first_plan())
         for reply in leader.pool.replies:
             run.remember(reply)
 
     def formulation(self, run: Run) -> Formulation:
-        return HuffFormulation(self._leader(run))
+        return HuffFormulation(self.leader(run))
 
     @cached_property
     def _rule(self) -> SplitDemand:
         return SplitDemand(self.instance, self.parameters)
 
-    def _leader(self, run: Run) -> Leader:
+    def leader(self, run: Run) -> Leader:
         instance, parameters, useful = self.instance, self.parameters, self._appeal.useful
         ours, theirs = (
             Firm(np.flatnonzero(trading), np.flatnonzero(may & useful), cost, budget)
@@ -98,7 +96,7 @@ class Huff(Game[HuffParameters]):
         return Leader(self._appeal, ours, theirs, contested, sites_of(self.forced), run)
 
     def _explore(self, run: Run, most_nodes: float) -> None:
-        leader = self._leader(run)
+        leader = self.leader(run)
         tree = Tree(leader, leader.firm, self._appeal, run, leader.forced)
         demand = self._appeal.total_demand
         try:

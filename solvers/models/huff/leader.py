@@ -61,13 +61,13 @@ class Leader:
         self.pool.use(slot)
 
     def cut(self, taken: Sites, sites: Ints, point: Floats) -> tuple[float, Floats]:
-        stance = self._stance(taken, sites, point)
+        stance = self.stance(taken, sites, point)
         slot, _ = self.pool.worst_for(stance, _LATEST_REPLIES)
         self.pool.use(slot)
         return self.pool.cut(stance, sites, slot)
 
     def reconsider(self, taken: Sites, sites: Ints, point: Floats) -> bool:
-        pool, stance = self.pool, self._stance(taken, sites, point)
+        pool, stance = self.pool, self.stance(taken, sites, point)
         _, share = pool.worst_for(stance, _LATEST_REPLIES)
         wanted = share - max(_PROGRESS * (share - self.cutoff), _WORTHWHILE * share) - _NOISE
         slot, share = pool.worst_for(stance)
@@ -116,7 +116,7 @@ class Leader:
     def _best_addition(self, kept: Sites, above: float) -> int | None:
         """The site that the known replies rate highest, if they all rate it `above`."""
         self._run.check()
-        pool, stance = self.pool, self._stance(kept)
+        pool, stance = self.pool, self.stance(kept)
         sites = self.firm.additions(kept)
         shares = np.full(len(sites), math.inf)
         # Each round hears the reply that is worst for the leading site, until it stays in the lead.
@@ -145,14 +145,14 @@ class Leader:
             self._run.offer(self._verdict(plan, response, exact=False))
         return share
 
-    def _stance(self, taken: Sites, sites: Ints = _NO_SITES, point: Floats = _NO_POINT) -> Stance:
+    def stance(self, taken: Sites, sites: Ints = _NO_SITES, point: Floats = _NO_POINT) -> Stance:
         certain = self.firm.with_trading(taken)
         extent = np.zeros(len(self._contested))
         extent[sites], extent[certain] = point, 1.0
         return Stance(self.appeal.lottery(self.appeal.weight, certain, sites, point), certain, extent)
 
     def _worst_known(self, plan: Sites) -> tuple[int, float]:
-        return self.pool.worst_for(self._stance(plan))
+        return self.pool.worst_for(self.stance(plan))
 
     def _quick_response(self, plan: Sites) -> Response:
         response = Response.to_plan(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints, Sites, as_sites, mask_of, sites_of
-from solvers.compiled import kernel
+from solvers.compiled import kernel, vector_kernel
 from solvers.instance import Instance
 from solvers.nearest.contest import NOWHERE, Contest, Indices
 from solvers.nearest.cover import best_cover
@@ -37,10 +37,19 @@ class Hindsight:
         return self.contest.leader_place[list(plan)].min(axis=0, initial=NOWHERE)
 
     def kept(self, plan: Sites, move: Sites) -> float:
-        return float(self.contest.demand @ (self.nearest(plan) < self._depth(move, plan)))
+        return float(self.contest.demand @ (self.nearest(plan) < self.depth(move, plan)))
 
     def allows(self, plan: Sites) -> bool:
         return bool(self.purse.costs[list(plan)].sum() <= self.purse.budget)
+
+    def damage(self, plan: Sites, move: Sites, sites: Ints) -> Floats:
+        """What each site would take from the plan if the rival added it to the move."""
+        nearest = self.nearest(plan)
+        exposed = self.contest.demand * (nearest < self.depth(move, plan))
+        damage = np.zeros(len(self.depth_by_site))
+        find_damage(self.depth_by_site, sites, nearest, exposed, damage)
+        damage[list(plan)] = 0.0
+        return damage[sites]
 
     def good_plan(self, move: Sites, start: Sites, flag: Ints) -> Wish:
         prizes, _, purse = self._cover(move, self.required, ())
@@ -48,41 +57,43 @@ class Hindsight:
         improve_choice(prizes, purse, chosen, flag)
         return self._wish(chosen, self.required, move)
 
-    def best_plan(self, move: Sites, known: Wish, at_least: float, flag: Ints) -> Wish:
-        """The best plan, if that keeps `at_least` and the flag stays down; else one as good as `known`.
+    def best_plan(self, move: Sites, at_least: float, flag: Ints) -> Wish | None:
+        """The best plan, if it keeps `at_least` that much. Unproven if the flag was raised.
 
         Coverage overrates a plan that takes only some of the rival's sites that tie for a customer.
         Where that happens, the search splits on whether the plan takes such a site.
         """
         cases: list[tuple[Sites, Sites]] = [(self.required, ())]
+        best = None
         while cases:
             taken, spared = cases.pop()
             prizes, certain, purse = self._cover(move, taken, spared)
-            to_beat = max(known.kept, at_least - self._least_gain) - certain
+            to_beat = at_least - self._least_gain - certain
             chosen = np.zeros(len(purse.costs), dtype=np.bool_)
             demand = np.where(np.diff(prizes.start) > 0, self.contest.demand, 0.0)
             covered = best_cover(
                 prizes, demand, purse, chosen, max(to_beat, 0.0), self._least_gain, math.inf, flag
             )
             wish = self._wish(chosen, taken, move)
-            known = max(known, wish, key=lambda each: each.kept)
+            if wish.kept >= at_least:
+                best, at_least = wish, wish.kept + self._least_gain
             doubtful = [site for site in move if chosen[site]]
             if doubtful and wish.kept < certain + covered - self._least_gain / 2:
                 cases += [(taken, (*spared, doubtful[0])), ((*taken, doubtful[0]), spared)]
-        return known
+        return best
 
     def _wish(self, chosen: Bools, taken: Sites, move: Sites) -> Wish:
         plan = as_sites(taken + sites_of(chosen))
         return Wish(self.kept(plan, move), plan)
 
-    def _depth(self, move: Sites, taken: Sites) -> Indices:
+    def depth(self, move: Sites, taken: Sites) -> Indices:
         standing = [site for site in move if site not in taken]
         return np.minimum(self.unopposed_depth, self.depth_by_site[standing].min(axis=0, initial=SAFE))
 
     def _cover(self, move: Sites, taken: Sites, spared: Sites) -> tuple[Prizes, float, Purse]:
         """What each site adds to the plan `taken`, what that keeps anyway, and the money left."""
         contest, purse = self.contest, self.purse
-        depth = self._depth(move, taken)
+        depth = self.depth(move, taken)
         certain = self.nearest(taken) < depth
         guard = np.full(len(depth), -1, dtype=np.int32)
         for site in move:
@@ -97,6 +108,18 @@ class Hindsight:
         costs = purse.costs.copy()
         costs[list(taken + spared)] = money + 1.0
         return _prizes(contest, depth, guard, certain), float(contest.demand @ certain), Purse(costs, money)
+
+
+@vector_kernel
+def find_damage(
+    depth_by_site: Indices, sites: Ints, nearest: Indices, exposed: Floats, damage: Floats
+) -> None:
+    for site in sites:
+        taken = 0.0
+        for customer in range(len(nearest)):
+            demand = exposed[customer]
+            taken += demand if nearest[customer] >= depth_by_site[site, customer] else 0.0
+        damage[site] = taken
 
 
 @kernel

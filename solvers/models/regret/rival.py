@@ -1,10 +1,11 @@
 """The rival that makes whichever move we would regret most."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Ints, Sites, sites_of
+from solvers.arrays import Ints, Sites, as_sites, mask_of, sites_of
 from solvers.instance import Instance
 from solvers.models.regret.hindsight import Hindsight, Wish
 from solvers.models.regret.moves import Moves
@@ -18,6 +19,8 @@ from solvers.verdict import Verdict
 
 HINDSIGHT = "hindsight"
 _MOST_WISHES = 100_000
+_UNDODGED = (1.0, 0.5, 0.1)
+"""Guesses at how much of a site's damage hindsight could not avoid by changing its plan."""
 _NEVER_RAISED = np.zeros(1, dtype=np.int64)
 
 
@@ -50,7 +53,7 @@ class RegrettedRival(Rival):
         return min(verdicts, key=lambda verdict: verdict.value)
 
     def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Verdict:
-        worst = self.estimate(plan, start, run)
+        worst = self._worsened(self.estimate(plan, start, run), need, run)
         if worst.value < need:
             return worst
 
@@ -59,13 +62,41 @@ class RegrettedRival(Rival):
 
         for move in self._moves.suspects(plan, more_regret, run.flag):
             at_least = self._hindsight.kept(plan, move) + more_regret()
-            wish = self._hindsight.best_plan(move, self._good_wish(move, run.flag), at_least, run.flag)
-            self._wishes[move] = wish
-            if wish.kept >= at_least:
-                worst = self._verdict(plan, move, wish)
+            if wish := self._hindsight.best_plan(move, at_least, run.flag):
+                self._wishes[move] = wish
+                worst = self._worsened(self._verdict(plan, move, wish), need, run)
                 if worst.value < need:
                     return worst
         return Verdict(plan, worst.reply, worst.value, not run.stopped, worst.groups)
+
+    def _worsened(self, verdict: Verdict, need: float, run: Run) -> Verdict:
+        """Change one site of the move at a time while that raises the regret, or until it is past caring."""
+        improved = True
+        while improved and verdict.value >= need:
+            improved = False
+            for move in self._nearby_moves(verdict):
+                if run.stopped:
+                    return verdict
+                self._latest_wish = verdict.groups[HINDSIGHT]
+                trial = self._verdict(verdict.plan, move, self._good_wish(move, run.flag))
+                if improved := trial.value < verdict.value - self.noise:
+                    verdict = trial
+                    break
+        return verdict
+
+    def _nearby_moves(self, verdict: Verdict) -> Iterator[Sites]:
+        """With one site added or replaced, so as to hurt the plan and spare the wished-for one."""
+        free = self._unwished.follower_may & ~mask_of(verdict.plan + verdict.reply, len(self.purse.costs))
+        for leaving in (None, *verdict.reply):
+            rest = tuple(site for site in verdict.reply if site != leaving)
+            money = self.purse.budget - self.purse.costs[list(rest)].sum()
+            sites = np.flatnonzero(free & (self.purse.costs <= money))
+            if len(sites):
+                to_plan = self._hindsight.damage(verdict.plan, rest, sites)
+                to_wish = self._hindsight.damage(verdict.groups[HINDSIGHT], rest, sites)
+                for undodged in _UNDODGED:
+                    yield as_sites([*rest, sites[np.argmax(to_plan - undodged * to_wish)]])
+            yield rest
 
     @cached_property
     def _moves(self) -> Moves:
