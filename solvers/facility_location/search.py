@@ -40,7 +40,7 @@ def best_sites(
         if room < 0 or bounds[top] <= best + problem.slack:
             top -= 1
             continue
-        steps = 10 + (10 * free if visited == 0 else min(free, 60))
+        steps = 10 + (min(10 * free, 1000) if visited == 0 else min(free, 60))
         bound = tighten(problem, here, room, node, best, steps, flag)
         visited += 1
         if bound > best + problem.slack:

@@ -20,7 +20,7 @@ def solve(game: Fortification, engine: Engine, run: Run) -> None:
 
 
 class _Assignment(Formulation):
-    """Slot k of a customer says that its k-th nearest site is its nearest protected one; the last, none is."""
+    """A customer's slot k says that its k-th nearest site is the first protected one; the last, none is."""
 
     tuning = Tuning(own_cuts_and_heuristics=True)
 

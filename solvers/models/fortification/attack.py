@@ -11,38 +11,41 @@ _LOST, _UNDECIDED, _SPARED = 0, 1, 1 << 20
 """Chosen so that their sum over a set is the number of losses that it still needs."""
 _LISTED_LEVELS = 16
 """Deeper nodes share one list of live sets, which keeps memory linear."""
+_SPREADINGS = 2
+_MOST_PULL = 1000.0
 
 
 @kernel
-def _score_sites(
-    losses: Losses,
-    state: Ints,
-    left: int,
-    sets: NDArray[np.int32],
-    live: NDArray[np.int32],
-    needs: Ints,
-    shares: Floats,
-    score: Floats,
+def _keep_live(
+    losses: Losses, state: Ints, left: int, sets: NDArray[np.int32], live: NDArray[np.int32], needs: Ints
 ) -> tuple[float, int]:
-    """Spreads each set that can still be lost evenly over its undecided sites.
-
-    Returns the damage already done, and how many such sets were written to `live`.
-    """
+    """Writes the sets that can still be lost to `live`. Returns the damage done so far, and their number."""
     site, parent, extra_travel = losses
     damage, count = 0.0, 0
     for index in sets:
         needs[index] = needs[parent[index]] + state[site[index]]
+        damage += extra_travel[index] * (needs[index] == 0)
         live[count] = index
         count += needs[index] <= left
-    for index in live[:count]:
-        damage += extra_travel[index] * (needs[index] == 0)
-        shares[index] = extra_travel[index] / max(1, needs[index])
+    return damage, count
+
+
+@kernel
+def _score_sites(
+    losses: Losses, live: NDArray[np.int32], pull: Floats, set_pull: Floats, shares: Floats, score: Floats
+) -> None:
+    """Spreads each set's extra travel over its undecided sites, in proportion to their pull."""
+    site, parent, extra_travel = losses
+    for index in live:
+        set_pull[index] = set_pull[parent[index]] + pull[site[index]]
+        shares[index] = extra_travel[index] / set_pull[index] if set_pull[index] > 0 else 0.0
     for candidate in range(len(score)):
         score[candidate] = 0.0
-    for index in live[:count][::-1]:
+    for index in live[::-1]:
         shares[parent[index]] += shares[index]
         score[site[index]] += shares[index]
-    return damage, count
+    for candidate in range(len(score)):
+        score[candidate] *= pull[candidate]
 
 
 @kernel
@@ -82,15 +85,15 @@ def find_attack(
     for index in range(1, set_count):
         live[0, index - 1] = index
     live_count[0] = set_count - 1
-    needs, shares = np.zeros(set_count, np.int64), np.zeros(set_count)
+    needs, set_pull, shares = np.zeros(set_count, np.int64), np.zeros(set_count), np.zeros(set_count)
     score, top, path = np.empty(sites), np.empty(size), np.empty(size, np.int64)
-    attack, best, depth = np.zeros(sites, np.bool_), floor, 0
+    pulls = np.ones((size + 1, sites))
+    attack, best, depth, returning = np.zeros(sites, np.bool_), floor, 0, False
     while True:
-        left, level = size - depth, min(depth, _LISTED_LEVELS)
-        sets = live[level, : live_count[level]]
-        damage, live_count[level + 1] = _score_sites(
-            losses, state, left, sets, live[level + 1], needs, shares, score
-        )
+        left, level, pull = size - depth, min(depth, _LISTED_LEVELS) + 1, pulls[depth]
+        source = level if returning and depth < _LISTED_LEVELS else level - 1
+        sets = live[source, : live_count[source]]
+        damage, live_count[level] = _keep_live(losses, state, left, sets, live[level], needs)
         effort[0] -= len(sets) + sites
         if damage > best:
             best = damage
@@ -98,16 +101,31 @@ def find_attack(
                 attack[site] = state[site] == _LOST
             if best >= enough:
                 return attack, best, False
-        leading = _rank_scores(score, state, top[:left]) if left > 0 else -1
-        bound = damage
-        for place in range(left):
-            bound += top[place]
-        if leading >= 0 and bound > best:
+        for site in range(sites):
+            pull[site] *= state[site] == _UNDECIDED
+        leading = -1
+        for _ in range(min(left, _SPREADINGS)):
+            _score_sites(losses, live[level, : live_count[level]], pull, set_pull, shares, score)
+            effort[0] -= live_count[level] + sites
+            leading = _rank_scores(score, state, top[:left])
+            lowest, margin = top[left - 1], damage - best
+            for place in range(left):
+                margin += top[place]
+            if leading < 0 or margin <= 0:
+                leading = -1
+                break
             for site in range(sites):
-                if state[site] == _UNDECIDED and bound - top[left - 1] + score[site] <= best:
+                if state[site] == _UNDECIDED and lowest - score[site] >= margin:
                     state[site], decided_at[site] = _SPARED, depth
+                elif score[site] > 0 and lowest > 0:
+                    # Evening out the scores lowers the sum of the highest, which is the bound.
+                    pull[site] = min(_MOST_PULL, max(1 / _MOST_PULL, pull[site] * lowest / score[site]))
+        returning = leading < 0
+        if not returning:
             state[leading], decided_at[leading], path[depth] = _LOST, depth, leading
             depth += 1
+            for site in range(sites):
+                pulls[depth, site] = pull[site]
             continue
         if depth == 0:
             return attack, best, True

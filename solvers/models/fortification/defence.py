@@ -1,5 +1,7 @@
 """The leader's search: ask for ever less damage until no plan can deliver it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.arrays import EQUAL_WITHIN, Bools
@@ -14,7 +16,8 @@ UNLIMITED = 1 << 62
 """Effort counts sets and attacks looked at, so that a limit gives the same answer on every run."""
 _STRIDES = (0.15, 0.04, 0.0)
 """The shares of the damage to ask off in turn. Long strides save rounds, and failing proves a bound."""
-_QUICK_ATTACK = 20_000_000
+_FIRST_ATTACK_EFFORT, _QUICK_ATTACK_EFFORT = 100_000_000, 3_000_000
+_SHARE_OF_TIME = 0.7
 
 
 def worst_attack(network: Network, protected: Bools, run: Run, effort: int = UNLIMITED) -> Verdict:
@@ -35,63 +38,75 @@ class Defence:
         self.attacks = np.zeros((0, network.size), dtype=np.bool_)
         self.least_damage = 0.0
         run.prove(network.base)
-        self.best = self._judge(self._safe_plan(), _QUICK_ATTACK)
+        self.best = worst_attack(network, self._safe_plan(), run, _FIRST_ATTACK_EFFORT)
+        run.offer(self.best)
 
     @property
     def damage(self) -> float:
         return self.best.value - self.network.base
 
     def improve(self, effort: int) -> None:
-        """A good plan and a bound, with so much effort for each question."""
-        for stride in _STRIDES:
-            while self._lower(stride, effort, _QUICK_ATTACK):
-                pass
-        for share in (0.25, 0.5, 0.75):
-            asked = share * self.damage
-            if asked > self.least_damage and self._ask(asked, effort, _QUICK_ATTACK)[0] is not None:
-                break
+        """A good plan and a bound, with so much effort for each question.
+
+        Where exact attacks are slow, plans are compared by quick ones and only the last gets an exact one.
+        """
+        attack_effort = effort if self.best.exact else _QUICK_ATTACK_EFFORT
+        with self.run.limited(self.run.remaining * _SHARE_OF_TIME) as phase:
+            for stride in _STRIDES:
+                while self._lower(stride, effort, attack_effort, phase):
+                    pass
+            for share in (0.25, 0.5, 0.75):
+                asked = share * self.damage
+                if (
+                    asked > self.least_damage
+                    and self._ask(asked, effort, attack_effort, phase)[0] is not None
+                ):
+                    break
+        self.run.check()
         if not self.best.exact:
-            self.best = self._judge(self.network.mask(self.best.plan), UNLIMITED)
+            self.best = worst_attack(self.network, self.network.mask(self.best.plan), self.run)
             self.attacks = self.attacks[:0]  # they were judged against too low a damage
-        self.run.offer(self.best)
+            self.run.offer(self.best)
+            self.run.check()
 
     def finish(self) -> None:
-        while self._lower(0.0, UNLIMITED, UNLIMITED):
+        while self._lower(0.0, UNLIMITED, UNLIMITED, self.run):
             pass
 
-    def _lower(self, stride: float, effort: int, attack_effort: int) -> bool:
+    def _lower(self, stride: float, effort: int, attack_effort: int, run: Run) -> bool:
         asked = self.damage * (1 - stride) - EQUAL_WITHIN * self.best.value
         if asked <= self.least_damage:
             return False
-        plan, attacks = self._ask(asked, effort, attack_effort)
+        plan, attacks = self._ask(asked, effort, attack_effort, run)
         if plan is None:
             return False
-        verdict = self._judge(plan, attack_effort)
+        if self.best.exact:
+            verdict = worst_attack(self.network, plan, run)
+        else:
+            verdict = replace(worst_attack(self.network, plan, run, attack_effort), exact=False)
+        run.check()
         if verdict.value >= self.best.value:
             return False
         self.best, self.attacks = verdict, attacks
+        run.offer(verdict)
         return True
 
-    def _judge(self, plan: Bools, effort: int) -> Verdict:
-        verdict = worst_attack(self.network, plan, self.run, effort)
-        self.run.offer(verdict)
-        self.run.check()
-        return verdict
-
-    def _ask(self, damage: float, effort: int, attack_effort: int) -> tuple[Bools | None, Bools]:
+    def _ask(self, damage: float, effort: int, attack_effort: int, run: Run) -> tuple[Bools | None, Bools]:
         """A plan that suffers at most this damage, if one is found, and the attacks that do more."""
         network = self.network
         attacks = self.attacks.copy()
-        hitting.shrink_all(network.losses, attacks, damage, self.run.flag)
+        hitting.shrink_all(network.losses, attacks, damage, run.flag)
         question = hitting.Question(network.losses, network.attack, damage, attack_effort, self.spare)
-        ending, plan, attacks = self._hit(question, np.vstack((attacks, network.lifelines)), effort)
-        self.run.check()
+        ending, plan, attacks = self._hit(question, np.vstack((attacks, network.lifelines)), effort, run)
+        run.check()
         if ending == hitting.NONE_EXISTS:
             self.least_damage = max(self.least_damage, damage)
-            self.run.prove(network.base + damage)
+            run.prove(network.base + damage)
         return plan if ending == hitting.FOUND else None, attacks
 
-    def _hit(self, question: hitting.Question, attacks: Bools, effort: int) -> tuple[int, Bools, Bools]:
+    def _hit(
+        self, question: hitting.Question, attacks: Bools, effort: int, run: Run
+    ) -> tuple[int, Bools, Bools]:
         effort_left = np.array([effort])
         while True:
             attacks = attacks[~(attacks & self.forced).any(axis=1)]
@@ -99,9 +114,9 @@ class Defence:
             known, plan = len(pool), self.forced.copy()
             pool = np.vstack((pool, np.zeros((8 * known + 20_000, pool.shape[1]), dtype=np.int64)))
             ending, known, nodes = hitting.find_plan(
-                question, plan, self.allowed, pool, known, effort_left, self.run.flag
+                question, plan, self.allowed, pool, known, effort_left, run.flag
             )
-            self.run.record.nodes += nodes
+            run.record.nodes += nodes
             bits = np.unpackbits(pool[:known].view(np.uint8), axis=1, count=len(plan), bitorder="little")
             attacks = bits.astype(np.bool_)
             if ending != hitting.POOL_FULL:
@@ -114,7 +129,7 @@ class Defence:
         if not len(exposed):
             return self.forced
         question = hitting.Question(network.losses, 0, np.inf, UNLIMITED, self.spare)
-        ending, plan, _ = self._hit(question, network.lifelines, UNLIMITED)
+        ending, plan, _ = self._hit(question, network.lifelines, UNLIMITED, self.run)
         if ending == hitting.FOUND:
             return plan
         opening = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import EQUAL_WITHIN, Bools, sites_of
+from solvers.arrays import EQUAL_WITHIN, Bools, Ints, sites_of
 from solvers.errors import Unsolvable
 from solvers.facility_location.problem import Problem, list_starts, statuses
 from solvers.facility_location.search import NO_NODE_LIMIT, locate
@@ -32,7 +32,7 @@ def choose_system(instance: Instance, facilities: int | None, run: Run) -> Bools
     return usable if trading or facilities is None else _median(instance, facilities, run)
 
 
-def _out_of_reach(instance: Instance, system: Bools) -> np.ndarray:
+def _out_of_reach(instance: Instance, system: Bools) -> Ints:
     return np.flatnonzero((instance.demand > 0) & ~np.isfinite(instance.distance[:, system]).any(axis=1))
 
 
@@ -55,9 +55,9 @@ def _median(instance: Instance, facilities: int, run: Run) -> Bools:
     spare = np.flatnonzero(usable & ~system)
     system[spare[: facilities - system.sum()]] = True
     if len(cut_off := _out_of_reach(instance, system)):
-        verb = "reaches" if proven else "was found in time that reaches"
+        verb = "reaches" if proven else "found in time reaches"
         raise Unsolvable(
-            f"No network of {facilities} facilities {verb} every customer; the best leaves out {{customers}}.",
+            f"No network of {facilities} sites {verb} every customer; the best leaves out {{customers}}.",
             f"{_ADD_DISTANCES}, or raise the number of facilities.",
             customers=cut_off,
         )

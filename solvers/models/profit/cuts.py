@@ -13,7 +13,7 @@ from solvers.verdict import Verdict
 _STEPS = 60
 _ROOT_ROUNDS, _NODE_ROUNDS = 60, 1
 _DEPTH = 0.03
-"""Cuts aim this share of the market's revenue below the best plan, so that they remove more than one point."""
+"""Cuts aim this share of the market's revenue below the best plan, so as to remove more than a point."""
 
 
 class DeterrenceCuts(Formulation):

@@ -32,7 +32,10 @@ def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
     """Ends with an exact reply to its plan, unless the run stops first."""
     with run.limited(run.remaining * _SHARE_OF_TIME) as phase:
         search = _LocalSearch(leader, phase)
-        optima = [search.descend(search.judge(plan)) for plan in _starting_plans(leader, phase)]
+        starts = [search.judge(_beresnev_plan(leader, phase))]
+        if leader.stakes.barrier.any():
+            starts.append(search.judge(_deterring_plan(leader, starts[0].value, phase)))
+        optima = [search.descend(start) for start in sorted(starts, key=lambda verdict: -verdict.value)]
         if widely:
             search.widen(max(optima, key=lambda verdict: verdict.value))
     run.check()
@@ -42,22 +45,25 @@ def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
         run.check()
 
 
-def _starting_plans(leader: Leader, run: Run) -> Iterator[Sites]:
-    """The plans behind Beresnev's bound and the deterrence bound, which are proven on the way."""
-    stakes, cost, status = leader.stakes, leader.rankings.cost, leader.status.copy()
-    problem = bounding_problem(stakes, cost, leader.budget, leader.rankings.noise)
-    chosen, bound, _ = locate(problem, status, _BOUND_WORK // (len(stakes.site) + 10_000), run.flag)
+def _beresnev_plan(leader: Leader, run: Run) -> Sites:
+    """Proves Beresnev's bound, and returns the plan that attains it."""
+    problem = bounding_problem(leader.stakes, leader.rankings.cost, leader.budget, leader.rankings.noise)
+    nodes = 1 + _BOUND_WORK // (len(problem.site) + 10_000)
+    chosen, bound, _ = locate(problem, leader.status, nodes, run.flag)
     run.prove(bound)
-    yield leader.plan_of(chosen)
+    return leader.plan_of(chosen)
 
-    known = run.best or run.record.estimate
-    assert known is not None
+
+def _deterring_plan(leader: Leader, known_value: float, run: Run) -> Sites:
+    """Proves the deterrence bound, and rounds the solution behind it."""
+    stakes, cost, status = leader.stakes, leader.rankings.cost, leader.status.copy()
     prices, room = new_prices(stakes), budget_left(status, cost, leader.budget)
     run.prove(
-        deter(stakes, cost, status, room, np.empty(0), prices, known.value, _DETERRENCE_STEPS, run.flag)
+        deter(stakes, cost, status, room, np.empty(0), prices, known_value, _DETERRENCE_STEPS, run.flag)
     )
+    chosen = np.zeros(len(status), dtype=np.bool_)
     round_usage(prices.usage, status, cost, leader.budget, chosen)
-    yield leader.plan_of(chosen)
+    return leader.plan_of(chosen)
 
 
 class _LocalSearch:
