@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from foresite import limits
 from foresite.errors import InputError, Problem, nearest_name, quoted
 from foresite.market import Market, Units
 
@@ -51,7 +52,8 @@ def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
         )
     except ValidationError as error:
         raise InputError(*dict.fromkeys(_problem(fault) for fault in error.errors())) from None
-    tables = [_table(name, getattr(checked, name)) for name in TABLES]
+    given = {name: getattr(checked, name) for name in TABLES}
+    tables = [None if table is None else frame_of_rows(name, table) for name, table in given.items()]
     parts = checked.model_dump(include={"name", "notes", "pinned", "banned"})
     if checked.model.get("name") is not None:
         parts["model"] = checked.model["name"]
@@ -78,11 +80,12 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{name: value for name, value in zip(names, row, strict=True) if value == value} for row in values]
 
 
-def _table(name: str, table: Any) -> Any:
-    if table is None or isinstance(table, pd.DataFrame):
+def frame_of_rows(name: str, table: Any) -> pd.DataFrame:
+    """A table as a scenario file holds it. Never a path."""
+    if isinstance(table, pd.DataFrame):
         return table
-    if isinstance(table, Mapping) and all(column == [] for column in table.values()):
-        return table
+    if isinstance(table, Mapping) and all(isinstance(each, list) and not each for each in table.values()):
+        return pd.DataFrame(table)
     if isinstance(table, str):
         remedy = "Put the rows in the scenario itself, or upload the tables one by one."
         raise InputError(Problem(f"{name} names the file {quoted(table)}, which is not allowed here", remedy))
@@ -91,6 +94,8 @@ def _table(name: str, table: Any) -> Any:
         raise InputError(Problem(f"{name} is not a table", remedy))
     if wrong := tuple(number for number, row in enumerate(table, 1) if not isinstance(row, Mapping)):
         raise InputError(Problem("This is not a row", remedy, name, wrong))
+    width = len({key for row in table for key in row})
+    limits.require_cells_within(name, len(table), width)
     try:
         return pd.DataFrame(list(table))
     except OverflowError:

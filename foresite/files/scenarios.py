@@ -1,26 +1,114 @@
 """Scenario files."""
 
 import json
+import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from foresite.document import TABLES
+from foresite.document import TABLES, require_known_format
+from foresite.errors import InputError, Problem, quoted
+from foresite.files.choices import Choices, Inquiry
+from foresite.files.decoding import as_utf8
+from foresite.files.json_text import parse_json
+from foresite.files.reading import OnNote, read_tables
+from foresite.files.source import Source
 from foresite.scenario import Scenario
 
+_ALWAYS_SAVED = {
+    "customers": {"id", "demand"},
+    "sites": {"id", "firm", "status", "cost", "attractiveness"},
+    "distances": {"customer", "site"},
+}
 
-def read_document(path: str | Path) -> dict[str, Any]:
-    """A scenario file's content, with the tables that it names read in."""
-    document = json.loads(Path(path).read_bytes())
-    ids = {"id": str, "customer": str, "site": str}
-    for name in TABLES:
-        if isinstance(document.get(name), str):
-            document[name] = pd.read_csv(
-                Path(path).parent / document[name], dtype=ids, float_precision="round_trip"
-            )
+
+def load(path: str | Path, choices: Choices | None = None, *, on_note: OnNote | None = None) -> Scenario:
+    """The scenario in a file. `choices` and `on_note` are those of `read_market`."""
+    return Scenario.from_dict(read_document(path, choices, on_note=on_note))
+
+
+def save(scenario: Scenario, path: str | Path) -> None:
+    """Writes a self-contained file. One that is already there survives a failed write."""
+    path = Path(path)
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, path.name)
+            draft.write_bytes(scenario_bytes(scenario))
+            draft.replace(path)
+    except OSError as error:
+        remedy = "Check the folder, and that its disk has room."
+        raise InputError(
+            Problem(f"The file cannot be written: {error.strerror}", remedy, str(path))
+        ) from None
+
+
+def scenario_bytes(scenario: Scenario) -> bytes:
+    """JSON with one table row a line."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+
+    def entry(key: str, value: Any) -> str:
+        if key in TABLES and isinstance(value, list) and value:
+            return f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]"
+        return f' "{key}": {encode(value)}'
+
+    return ("{\n" + ",\n".join(entry(*each) for each in scenario.to_dict().items()) + "\n}\n").encode()
+
+
+def parse_upload(name: str, data: bytes) -> Scenario:
+    """A scenario from someone who may not read this machine's files, so it cannot name any."""
+    document = _parsed(Source(name, data))
+    for table in TABLES:
+        if isinstance(path := document.get(table), str):
+            remedy = "Put the rows in the scenario itself, or upload the tables on the Market page."
+            cause = f"An uploaded scenario cannot name a file, as {table} does: {quoted(path)}"
+            raise InputError(Problem(cause, remedy, name))
+    return Scenario.from_dict(_with_tables_read(document, {}, None))
+
+
+def read_document(
+    path: str | Path | None,
+    choices: Choices | None = None,
+    *,
+    tables: Mapping[str, str | Path | None] | None = None,
+    on_note: OnNote | None = None,
+) -> dict[str, Any]:
+    """A scenario file's content, with its tables read. The files in `tables` replace the scenario's own."""
+    document: dict[str, Any] = {}
+    if path is not None:
+        document = _parsed(Source.at(path))
+        named = (name for name in TABLES if isinstance(document.get(name), str))
+        document |= {name: Path(path).parent / document[name].replace("\\", "/") for name in named}
+    document |= {name: Path(file) for name, file in (tables or {}).items() if file is not None}
+    return _with_tables_read(document, choices or {}, on_note)
+
+
+def _parsed(source: Source) -> dict[str, Any]:
+    inquiry = Inquiry("scenario", source.name, {})
+    text = as_utf8(source.data, inquiry)
+    if not text.lstrip().startswith((b"{", b"[")):
+        remedy = "A scenario is a JSON file. A table goes to --customers or --sites, or to the Market page."
+        inquiry.refuse("This is not a scenario" if text.strip() else "The file is empty", remedy)
+    document = parse_json(text, inquiry)
+    require_known_format(document)
     return document
 
 
-def load(path: str | Path) -> Scenario:
-    return Scenario.from_dict(read_document(path))
+def _with_tables_read(document: dict[str, Any], choices: Choices, on_note: OnNote | None) -> dict[str, Any]:
+    own = document.pop("read", None) or {}
+    if not isinstance(own, dict):
+        raise InputError(Problem("read is not a list of choices", 'Write it as {"customers.demand": "POP"}.'))
+    if missing := [name for name in TABLES[:2] if document.get(name) is None]:
+        remedy = "Name a scenario file that has them, or pass --{0} FILE."
+        raise InputError(*(Problem(f"There are no {name}", remedy.format(name)) for name in missing))
+    if not own and not choices and all(_is_as_saved(name, document.get(name)) for name in TABLES):
+        return document
+    kept = {key: value for key, value in own.items() if key.rpartition(".")[2] not in choices}
+    market = read_tables({name: document.get(name) for name in TABLES}, {**kept, **choices}).settled(on_note)
+    return document | {name: getattr(market, name) for name in TABLES}
+
+
+def _is_as_saved(name: str, table: Any) -> bool:
+    """Rows that Foresite wrote are not guessed at again: their other columns are only to be shown."""
+    if not isinstance(table, list):
+        return table is None or isinstance(table, dict)
+    return all(isinstance(row, dict) and row.keys() >= _ALWAYS_SAVED[name] for row in table)

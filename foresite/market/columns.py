@@ -13,6 +13,11 @@ NAME = "name"
 """An optional label, shown instead of the id."""
 SHAPE = "shape"
 """An optional polygon as WKT, in the table's coordinates, for the map."""
+DEMAND_WORDS = (
+    "demand|population|pop|weight|people|persons|inhabitants|residents|households|customers|sales|spend|"
+    "spending|volume|orders|visits|einwohner|bevolkerung|nachfrage|habitants|poblacion|demanda|demande"
+)
+"""What people call the demand, as a regular expression."""
 
 
 @dataclass(frozen=True)

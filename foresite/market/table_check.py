@@ -1,5 +1,6 @@
 """Turning one table's columns into their canonical types, collecting every problem on the way."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,17 @@ def id_text(value: Any) -> str:
 
 
 class TableCheck:
-    """A frame read from a file carries its name in `attrs["file"]` and its row numbers as the index."""
+    """A frame read from a file carries its name in `attrs["file"]` and its row numbers as the index.
+
+    `attrs["headings"]` has the file's own name for each canonical column.
+    """
 
     def __init__(self, table: Any, title: str, problems: list[Problem]) -> None:
         source = pd.DataFrame(table)
         from_file = "file" in getattr(table, "attrs", {})
         self.file = table.attrs["file"] if from_file else title
         self.rows = source.index.to_numpy() if from_file else np.arange(1, len(source) + 1)
+        self.headings = table.attrs.get("headings", {}) if from_file else {}
         self.problems = problems
         if "id" not in source and source.index.name == "id":
             source = source.reset_index()
@@ -41,8 +46,9 @@ class TableCheck:
         at = np.flatnonzero(wrong)
         if len(at):
             values = tuple(map(id_text, self.frame[column].iloc[at[:20]])) if show else ()
+            rows = tuple(pd.unique(self.rows[at]).tolist())
             self.problems.append(
-                Problem(cause, remedy, self.file, tuple(self.rows[at].tolist()), column, values)
+                Problem(cause, remedy, self.file, rows, self.headings.get(column, column), values)
             )
 
     def blank(self, column: str) -> Bools:
@@ -50,6 +56,15 @@ class TableCheck:
         if pd.api.types.is_numeric_dtype(values):
             return values.isna().to_numpy()
         return (values.isna() | (values.astype("str").str.strip() == "")).to_numpy()
+
+    def refuse_misnamed(self, column: str, usual: str) -> None:
+        """A default must never stand in for a column that is there under another name."""
+        if column not in self.frame and len(self.frame):
+            for name in (name for name in self.frame if re.fullmatch(usual, name.strip().lower())):
+                remedy = f"Rename it to {column}, or use foresite.read_market, which knows the usual names."
+                self.problems.append(
+                    Problem(f"This is not taken as the {column}", remedy, self.file, column=name)
+                )
 
     def ids(self) -> None:
         if "id" not in self.frame:

@@ -51,7 +51,7 @@ def _without_geometry(table: Any) -> Any:
 
 
 def _coordinates(customers: TableCheck, sites: TableCheck, *, needed: bool) -> Axes | None:
-    """Distances prefer x and y. Beside a distance table coordinates serve only the map, which prefers lon and lat."""
+    """Distances prefer x and y. With a distance table only the map needs them, and it prefers degrees."""
     tables = [table for table in (customers, sites) if len(table.frame)] or [customers]
     choices = (columns.PLANAR, columns.GEOGRAPHIC) if needed else (columns.GEOGRAPHIC, columns.PLANAR)
     axes = next((pair for pair in choices if all(set(pair) <= set(table.frame) for table in tables)), None)
@@ -94,6 +94,9 @@ def _leading(*numbers: columns.Number, words: tuple[str, ...] = ()) -> list[str]
 def _points(table: TableCheck, numbers: tuple[columns.Number, ...]) -> None:
     table.ids()
     for column in numbers:
+        table.refuse_misnamed(
+            column.name, rf"({columns.DEMAND_WORDS})\d*" if column.name == "demand" else column.name
+        )
         table.number(column)
     if columns.NAME in table.frame:
         names = [id_text(name) or None for name in table.frame[columns.NAME].tolist()]
@@ -108,6 +111,7 @@ def _customers(table: TableCheck) -> pd.DataFrame:
 def _sites(table: TableCheck) -> pd.DataFrame:
     _points(table, columns.SITE_NUMBERS)
     for name, allowed in columns.SITE_WORDS.items():
+        table.refuse_misnamed(name, name)
         table.word(name, allowed)
     firm, status = table.frame["firm"], table.frame["status"]
     table.report(
@@ -163,6 +167,11 @@ def _matched(table: TableCheck, column: str, ids: pd.Series) -> pd.Categorical:
         given = given.map(id_text)
     codes, names = pd.factorize(given, use_na_sentinel=False)
     known = pd.Index(ids.drop_duplicates())
-    rows = known.get_indexer([id_text(name) for name in names.tolist()])[codes]
-    table.report(rows < 0, column, f"No {column} has this id", f"Use the ids of the {column}s table.")
+    texts = pd.Index([id_text(name) for name in names.tolist()], dtype="str")
+    found = known.get_indexer(texts)
+    rows = found[codes]
+    remedy = f"Use the ids of the {column}s table."
+    if (found < 0).any() and texts[found < 0].str.lstrip("0").isin(known.str.lstrip("0")).all():
+        remedy = "One of the tables has lost its leading zeros: save the ids as text."
+    table.report(rows < 0, column, f"No {column} has this id", remedy)
     return pd.Categorical.from_codes(rows, known)

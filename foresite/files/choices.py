@@ -1,0 +1,138 @@
+"""What the reader decides about a table, and how the user overrides it.
+
+Choices are one flat mapping of text, such as `{"customers.demand": "POP2000", "decimal": "comma"}`.
+A key without a table holds for every table that has that topic.
+"""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+from foresite.document import TABLES
+from foresite.errors import InputError, Problem, listed, nearest_name, quoted
+from foresite.files.headings import ROLES
+
+Choices = Mapping[str, Any]
+
+NONE = "none"
+"""The choice that says that a table has no such column."""
+READ_HELP = (
+    "Overrides a guess about a table, as [TABLE.]TOPIC=VALUE; repeat it for more. Name a column with "
+    "customers.demand=POP2000, sites.id=Code or demand=none. Other topics: sheet=NAME, header=ROW|none, "
+    "encoding=NAME, decimal=point|comma, totals=drop|keep, crs=EPSG:27700|planar, swap=yes|no, "
+    "distances.layout=long|wide|transposed."
+)
+_FILE_TOPICS = ("sheet", "header", "encoding", "decimal", "totals")
+_TOPICS = {
+    table: (*ROLES[table], *_FILE_TOPICS, *(("layout",) if table == "distances" else ("crs", "swap")))
+    for table in TABLES
+}
+_KEYS = [key for table in TABLES for topic in _TOPICS[table] for key in (topic, f"{table}.{topic}")]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One thing that was guessed, chosen or has to be asked about a table."""
+
+    table: str
+    file: str
+    topic: str
+    value: str | None
+    """None while the question is open."""
+    options: Mapping[str, str]
+    """A label for each value."""
+    note: str = ""
+    """Tells of a guess that the user could not take for granted."""
+    question: str = ""
+    likely: tuple[str, ...] = ()
+    """The answers worth suggesting."""
+    free: bool = False
+    """Whether values beyond the options are allowed."""
+
+    @property
+    def key(self) -> str:
+        return f"{self.table}.{self.topic}"
+
+    def as_problem(self) -> Problem:
+        first, *others = self.likely or self.options
+        flag = shlex.quote(f"{self.key}={first}")
+        alternatives = f" (or {listed([quoted(other) for other in others])})" if others else ""
+        remedy = f"Say which with --read {flag}{alternatives}."
+        return Problem(self.question, remedy, self.file)
+
+
+class UnansweredError(Exception):
+    """Reading a table cannot go on until an open question is answered."""
+
+
+@dataclass
+class Inquiry:
+    """Keeps the record while one table is read."""
+
+    table: str
+    file: str
+    choices: Choices
+    decisions: dict[str, Decision] = field(default_factory=dict)
+    remarks: list[Problem] = field(default_factory=list)
+    """Worth knowing, with nothing to choose."""
+
+    def given(self, topic: str) -> str | None:
+        value = self.choices.get(f"{self.table}.{topic}", self.choices.get(topic))
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return None if value is None else str(value).strip()
+
+    def decide(
+        self,
+        topic: str,
+        options: Mapping[str, str],
+        guess: str | None,
+        *,
+        note: str = "",
+        question: str = "",
+        likely: Iterable[str] = (),
+        free: bool = False,
+    ) -> str | None:
+        """The user's choice, else the guess. With neither, the question is open and this is None."""
+        given = self.given(topic)
+        value = guess if given is None else _option_named(given, options) or (given if free else None)
+        note = note if given is None and guess is not None else ""
+        self.decisions[topic] = Decision(
+            self.table, self.file, topic, value, options, note, question, tuple(likely), free
+        )
+        if given is not None and value is None:
+            del self.decisions[topic]
+            self.refuse(f"{topic} cannot be {quoted(given)}", nearest_name(given, options))
+        return value
+
+    def refuse(self, cause: str, remedy: str, rows: tuple[int, ...] = ()) -> NoReturn:
+        raise InputError(Problem(cause, remedy, self.file, rows)) from None
+
+
+def parse_choices(settings: Iterable[str]) -> dict[str, str]:
+    """From the command line's `KEY=VALUE` words."""
+    choices = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            remedy = "Write it as KEY=VALUE, such as customers.demand=POP2000."
+            raise InputError(Problem(f"--read cannot be {quoted(setting)}", remedy))
+        choices[key.strip().lower()] = value
+    return choices
+
+
+def require_known_keys(choices: Choices) -> None:
+    if unknown := [str(key) for key in choices if key not in _KEYS]:
+        raise InputError(
+            *(
+                Problem(f"There is no reading choice {quoted(key)}", nearest_name(key, _KEYS))
+                for key in unknown
+            )
+        )
+
+
+def _option_named(given: str, options: Mapping[str, str]) -> str | None:
+    if given in options:
+        return given
+    return next((option for option in options if option.casefold() == given.casefold()), None)

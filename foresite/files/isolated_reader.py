@@ -1,0 +1,70 @@
+"""The script that `isolated` runs: a task on standard input, JSON on standard output.
+
+It imports nothing of Foresite, so that it starts quickly. Any failure is just a non-zero exit status.
+"""
+
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+
+def main() -> None:
+    task = json.load(sys.stdin)
+    _cap_memory(task["memory"])
+    try:
+        answer = {"content": _layers(task) if task["drivers"] else _sheets(task)}
+    except MemoryError:
+        answer = {"too_large": True}
+    sys.stdout.write(json.dumps(answer, default=str))
+
+
+def _cap_memory(most: int) -> None:
+    with suppress(ImportError, ValueError, OSError):  # Windows has no such cap, and macOS may refuse it
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (most, most))
+
+
+def _sheets(task: dict[str, Any]) -> Any:
+    from python_calamine import CalamineWorkbook
+
+    with Path(task["file"]).open("rb") as file:
+        workbook = CalamineWorkbook.from_filelike(file)
+    if task["part"] is None:
+        return [name for name in workbook.sheet_names if workbook.get_sheet_by_name(name).height]
+    sheet = workbook.get_sheet_by_name(task["part"])
+    last_row, last_column = sheet.end or (0, 0)
+    if (last_row + 1) * (last_column + 1) > task["cells"]:
+        raise MemoryError
+    return sheet.to_python(skip_empty_area=False)
+
+
+def _layers(task: dict[str, Any]) -> Any:
+    # pyogrio would import these if it could, which takes a second and is of no use here.
+    sys.modules.update(dict.fromkeys(("geopandas", "pandas", "pyarrow", "pyproj", "shapely")))  # type: ignore[arg-type]
+    import pyogrio.raw
+
+    file, layer = task["file"], task["part"]
+    if layer is None:
+        names = [name for name, _ in pyogrio.list_layers(file) if name != "layer_styles"]
+        return [name for name in names if pyogrio.read_info(file, name, force_feature_count=True)["features"]]
+    info = pyogrio.read_info(file, layer, force_feature_count=True)
+    if info["features"] * (len(info["fields"]) + 1) > task["cells"]:
+        raise MemoryError
+    meta, keys, shapes, fields = pyogrio.raw.read(
+        file, layer, task["encoding"], force_2d=True, return_fids=True, datetime_as_string=True
+    )
+    columns = {info["fid_column"]: keys.tolist()} if info["fid_column"] not in ("", "fid") else {}
+    return {
+        "columns": columns
+        | {name: field.tolist() for name, field in zip(meta["fields"], fields, strict=True)},
+        "shapes": None if shapes is None else [shape and shape.hex() for shape in shapes],
+        "crs": meta["crs"],
+    }
+
+
+if __name__ == "__main__":
+    main()

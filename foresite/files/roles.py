@@ -1,0 +1,164 @@
+"""Which column plays which part."""
+
+import re
+
+import pandas as pd
+
+from foresite.errors import Problem, listed, quoted
+from foresite.files.cells import RawTable, as_ids, looks_numeric, sampled
+from foresite.files.choices import NONE, Inquiry
+from foresite.files.headings import GEOMETRY, ROLES, is_canonical, is_usual, usual_word
+from foresite.market.columns import GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
+
+WKT = r"(?i)\s*(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*(Z|M|ZM)?\s*\([-+\d\s.,()e]*"
+NOTHING = {"id": "Number the rows", "demand": "No column: count each as 1", "cost": "No column: each costs 1"}
+"""What it means to have no such column, where that needs saying."""
+
+
+class Casting:
+    """Hands out a table's columns to roles, the user's choices first."""
+
+    def __init__(self, cells: pd.DataFrame, inquiry: Inquiry) -> None:
+        self.cells, self.inquiry = cells, inquiry
+        self.headings: dict[str, str] = {}
+        chosen = (inquiry.given(role) for role in ROLES[inquiry.table] if role not in ("id", NAME))
+        self._reserved = {heading.casefold() for heading in chosen if heading}
+
+    @property
+    def spare(self) -> list[str]:
+        taken = set(self.headings.values())
+        return [each for each in self.cells if each not in taken and each.casefold() not in self._reserved]
+
+    def is_open(self, *roles: str) -> bool:
+        """Whether one of these still waits for an answer."""
+        return any(each.value is None for each in self.inquiry.decisions.values() if each.topic in roles)
+
+    def named_for(self, role: str) -> list[str]:
+        """A column with the canonical name shuts out those with merely usual ones."""
+        usual = [heading for heading in self.spare if is_usual(heading, role)]
+        return [heading for heading in usual if is_canonical(heading, role)] or usual
+
+    def spare_numbers(self) -> list[str]:
+        labels = ("id", "row number", "postcode", *GEOGRAPHIC, *PLANAR)
+        unlabelled = [each for each in self.spare if not any(is_usual(each, label) for label in labels)]
+        return [heading for heading in unlabelled if looks_numeric(self.cells[heading])]
+
+    def cast(self, role: str, candidates: list[str], *, question: str = "", reason: str = "") -> None:
+        """A lone candidate is the guess, unless there is a `question`. Several are always asked about."""
+        word = role.replace("_", " ")
+        if len(candidates) > 1 and not question:
+            question = f"More than one column could be the {word}: {listed(list(map(quoted, candidates)))}"
+        guess = None if question else candidates[0] if candidates else NONE
+        obvious = guess in (None, NONE) or (is_canonical(str(guess), role) and not reason)
+        ordered = [*candidates, *self.cells]
+        heading = self.inquiry.decide(
+            role,
+            {**{each: each for each in ordered}, NONE: NOTHING.get(role, "No column")},
+            guess,
+            note="" if obvious else f"The {word} was taken from the column {quoted(guess)}{reason}",
+            question=question,
+            likely=[*candidates[:4], NONE],
+        )
+        self.headings.pop(role, None)
+        if heading not in (None, NONE):
+            self.headings[role] = str(heading)
+
+
+def cast_points(table: RawTable, inquiry: Inquiry, *, needs_place: bool) -> Casting:
+    """Every role but id, name and demand, which wait for what the distance table tells."""
+    casting = Casting(table.cells, inquiry)
+    if table.layer:
+        casting.headings[GEOMETRY] = GEOMETRY
+    else:
+        _cast_place(casting, needs_place)
+    for role in ROLES[inquiry.table]:
+        if role in SITE_WORDS:
+            casting.cast(
+                role, [each for each in casting.named_for(role) if _holds_words(casting, each, role)]
+            )
+        elif role not in ("id", NAME, "demand", GEOMETRY, *GEOGRAPHIC, *PLANAR):
+            casting.cast(role, casting.named_for(role))
+    return casting
+
+
+def id_candidates(casting: Casting) -> list[str]:
+    """The columns that are named like an id, the likeliest first."""
+    spare = casting.spare
+    canonical = sorted((each for each in spare if is_canonical(each, "id")), key=lambda each: each != "id")
+    usual = [each for role in ("id", NAME, "row number") for each in spare if is_usual(each, role)]
+    return canonical or [heading for heading in usual if tells_rows_apart(casting.cells[heading], heading)]
+
+
+def tells_rows_apart(values: pd.Series, heading: str = "") -> bool:
+    """A column that is called an id stays one with a few repeats, so that they are reported."""
+    if is_usual(heading, "id"):
+        return values.nunique() > len(values) / 2
+    return not values.hasnans and values.is_unique
+
+
+def cast_the_rest(casting: Casting, matched_id: str | None) -> None:
+    """`matched_id` is the column that the distance table was found to refer to."""
+    if matched_id is None:
+        casting.cast("id", id_candidates(casting)[:1])
+    else:
+        reason = ", whose values the distance table uses"
+        casting.cast("id", [] if matched_id == NONE else [matched_id], reason=reason)
+    casting.cast(NAME, sorted(casting.named_for(NAME), key=lambda each: each != NAME)[:1])
+    if casting.inquiry.table == "customers":
+        _cast_demand(casting)
+    else:
+        _remark_on_unused(casting)
+
+
+def _cast_place(casting: Casting, needed: bool) -> None:
+    found = {role: casting.named_for(role) for role in (*GEOGRAPHIC, *PLANAR)}
+    chosen = {role for role in (*found, GEOMETRY) if casting.inquiry.given(role) not in (None, NONE)}
+    has_degrees = all(found[role] or role in chosen for role in GEOGRAPHIC)
+    for axes in (GEOGRAPHIC, PLANAR):
+        outranked = axes == PLANAR and has_degrees and not set(PLANAR) <= set(casting.cells)
+        if (chosen and not chosen & set(axes)) or outranked:
+            found.update({role: [] for role in axes})
+    for role, candidates in found.items():
+        casting.cast(role, candidates)
+    placed = any(set(axes) <= set(casting.headings) for axes in (GEOGRAPHIC, PLANAR))
+    casting.cast(GEOMETRY, [] if placed else [each for each in casting.spare if _holds_wkt(casting, each)])
+    if needed and not placed and GEOMETRY not in casting.headings and not casting.is_open(*found, GEOMETRY):
+        axes = PLANAR if set(PLANAR) & set(casting.headings) else GEOGRAPHIC
+        missing = [role for role in axes if role not in casting.headings]
+        numbers = [each for each in casting.spare if looks_numeric(casting.cells[each])]
+        for role in missing if len(numbers) >= len(missing) else ():
+            question = f"No column of coordinates was recognised as {role} (x and y would do too)"
+            casting.cast(role, numbers, question=question)
+
+
+def _cast_demand(casting: Casting) -> None:
+    named, numbers = casting.named_for("demand"), casting.spare_numbers()
+    if named or not numbers:
+        casting.cast("demand", named)
+    else:
+        question = f"No column was recognised as the demand; it could be {listed(list(map(quoted, numbers)))}"
+        casting.cast("demand", numbers, question=question)
+    if not named and not numbers and casting.inquiry.given("demand") is None and len(casting.cells):
+        remark = Problem("There is no demand column, so every customer counts as 1", "", casting.inquiry.file)
+        casting.inquiry.remarks.append(remark)
+
+
+def _remark_on_unused(casting: Casting) -> None:
+    inquiry = casting.inquiry
+    for role, meaning, unused in (
+        ("cost", "every site costs 1", casting.spare_numbers()),
+        ("firm", "either firm may use every site", casting.named_for("firm")),
+    ):
+        if unused and role not in casting.headings and inquiry.given(role) is None:
+            cause = f"No column was taken as the {role}, so {meaning}; {quoted(unused[0])} is only shown"
+            inquiry.remarks.append(Problem(cause, f"To use it, choose it as sites.{role}.", inquiry.file))
+
+
+def _holds_words(casting: Casting, heading: str, role: str) -> bool:
+    """A column called `state` or `owner` often means something else."""
+    words = as_ids(sampled(casting.cells[heading], 500)).tolist()
+    return is_canonical(heading, role) or any(usual_word(word, role) for word in words)
+
+
+def _holds_wkt(casting: Casting, heading: str) -> bool:
+    return any(re.match(WKT, str(value)) for value in sampled(casting.cells[heading], 20).tolist())

@@ -1,0 +1,58 @@
+"""A totals row is never dropped or kept without asking."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from foresite.errors import listed
+from foresite.files.cells import RawTable, looks_numeric
+from foresite.files.choices import Inquiry
+from foresite.files.headings import GEOMETRY, is_usual
+from foresite.files.numbers import read_numbers
+from foresite.market.columns import GEOGRAPHIC, PLANAR
+
+_LABEL = (
+    r"(?i)((grand|sub|overall) ?-?)?(totals?|totaal|totale|totalt|sum|summe|somme|suma"
+    r"|gesamt(summe|ergebnis)?|insgesamt|итого|всего|合计|合計)( of .*| all.*| \(.*)?:?|.* (sub)?total:?"
+)
+_OPTIONS = {"drop": "It is a total: leave it out", "keep": "It is data: keep it"}
+
+
+def without_totals(table: RawTable, inquiry: Inquiry) -> RawTable:
+    cells = table.cells
+    rows = _suspects(cells.tail(3) if inquiry.table == "distances" else cells, table, inquiry)
+    if not rows:
+        return table
+    question = f"Row {rows[0]} looks" if len(rows) == 1 else f"Rows {listed(rows)} look"
+    choice = inquiry.decide("totals", _OPTIONS, None, question=f"{question} like a total of the other rows")
+    return table if choice == "keep" else replace(table, cells=cells.drop(index=rows))
+
+
+def _suspects(cells: pd.DataFrame, table: RawTable, inquiry: Inquiry) -> list[int]:
+    if len(cells) < 2:
+        return []
+    place = [name for name in cells if any(is_usual(name, role) for role in (*GEOGRAPHIC, *PLANAR, GEOMETRY))]
+    placed = cells[place].notna().any(axis=1)
+    labelled = pd.Series(False, index=cells.index)
+    for name in [name for name in cells.columns[:4] if name != GEOMETRY]:
+        if not pd.api.types.is_numeric_dtype(cells[name]):
+            labelled |= cells[name].astype("str").str.fullmatch(_LABEL)
+    rows = set(cells.index[labelled & ~placed].tolist())
+    # Total is also a chain of filling stations, so a row with a place of its own must add up as well.
+    for row in (cells.index[0], cells.index[-1]) if inquiry.table != "distances" else ():
+        nameless = pd.isna(cells.loc[row].iloc[0]) or (bool(place) and not placed[row])
+        if (labelled[row] or (nameless and len(cells) > 2)) and _adds_up(table, row):
+            rows.add(int(row))
+    return sorted(rows)
+
+
+def _adds_up(table: RawTable, row: int) -> bool:
+    for name, values in table.cells.items():
+        if name == GEOMETRY or pd.isna(values[row]) or not looks_numeric(values):
+            continue
+        parsed = read_numbers({"": values}, Inquiry("", "", {}), point_is_decimal=table.point_is_decimal)[""]
+        numbers = pd.to_numeric(parsed, errors="coerce").astype(float)
+        if numbers[row] and np.isclose(numbers[row], numbers.drop(row).sum(), rtol=1e-4, atol=0):
+            return True
+    return False
