@@ -13,7 +13,7 @@ from foresite.solving import evaluate, solve
 
 
 class Foresight(BaseModel):
-    """All three results use the scenario's own customers and sites, so each can be drawn on its map."""
+    """All the results use the scenario's own customers and sites, so each can be drawn on its map."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -22,6 +22,8 @@ class Foresight(BaseModel):
     naive: Result
     """That plan once the rival replies."""
     foresighted: Result
+    unanswered: Result
+    """The foresighted plan before the rival replies."""
 
     @property
     def gain(self) -> float:
@@ -45,12 +47,14 @@ def foresight(
         return None
     allowance = Allowance(time_limit, cancelled)
     result = result or solve(scenario, time_limit=allowance.share(2), cancelled=cancelled)
-    promised = solve(unopposed(scenario), time_limit=allowance.share(2), cancelled=cancelled)
+    alone = unopposed(scenario)
+    promised = solve(alone, time_limit=allowance.share(2), cancelled=cancelled)
     try:
-        naive = evaluate(scenario, promised.leader_sites, allowance.share(1), cancelled=cancelled)
+        naive = evaluate(scenario, promised.leader_sites, allowance.share(2), cancelled=cancelled)
     except InputError:
         return None
-    return Foresight(promised=promised, naive=naive, foresighted=result)
+    unanswered = evaluate(alone, result.leader_sites, allowance.share(1), cancelled=cancelled)
+    return Foresight(promised=promised, naive=naive, foresighted=result, unanswered=unanswered)
 
 
 def unopposed(scenario: Scenario) -> Scenario:

@@ -54,6 +54,7 @@ class Sweeper:
             grid.scenario.model, settings.method, settings.time_limit, settings.formulation
         )
         self.grid = grid
+        self.settings = settings
         self.tasks = [solve_task(grid.scenario_at(index), settings) for index in range(len(grid.points))]
         self._workspace = workspace
         self._warning = ""
@@ -62,6 +63,13 @@ class Sweeper:
     @property
     def so_far(self) -> Sweep:
         return Sweep(self.grid, list(self._cells), self._warning)
+
+    def is_for(self, grid: Grid, settings: SolveSettings) -> bool:
+        ours, theirs = (
+            (each.scenario_at(0).fingerprint, each.scenario.market, [*each.vary.items()])
+            for each in (self.grid, grid)
+        )
+        return ours == theirs and settings == self.settings
 
     def run(
         self,

@@ -4,6 +4,7 @@ import atexit
 import threading
 from pathlib import Path
 
+from foresite.analysis.background import BackgroundSweep
 from foresite.workspace.pool import Pool
 from foresite.workspace.store import Workspace, default_folder
 
@@ -11,6 +12,7 @@ from foresite.workspace.store import Workspace, default_folder
 _lock = threading.RLock()
 _workspaces: dict[Path, Workspace] = {}
 _pools: dict[Workspace, Pool] = {}
+_sweeps: dict[str, BackgroundSweep] = {}
 
 
 def workspace() -> Workspace:
@@ -30,10 +32,17 @@ def pool() -> Pool:
         return _pools[home]
 
 
+def sweeps() -> dict[str, BackgroundSweep]:
+    """The latest sweep of each scenario, by its id."""
+    return _sweeps
+
+
 @atexit.register
 def shut_down() -> None:
     """End every worker. The next call of `workspace` or `pool` starts afresh."""
     with _lock:
         _workspaces.clear()
+        while _sweeps:
+            _sweeps.popitem()[1].cancel()
         while _pools:
             _pools.popitem()[1].close()

@@ -107,6 +107,12 @@ class Pool:
             self._jobs = {place: other for place, other in self._jobs.items() if other is not job}
         job.abandon()
 
+    def abandon_solve(self, scenario_id: str) -> None:
+        """For a scenario that is being deleted."""
+        self._unsaved.pop(scenario_id, None)
+        if job := self._jobs.get((scenario_id, None)):
+            self.forget(job)
+
     def _ask(self, owner: str, job: Job[Answer]) -> Job[Answer]:
         place = (owner, job.task.function)
         with self._lock:

@@ -1,0 +1,31 @@
+"""Two saved runs side by side, and each plan against the other kinds of rival."""
+
+import streamlit as st
+
+from foresite.ui.comparison import show_cross_checks, show_differences, show_run
+from foresite.ui.frame import open_page
+from foresite.ui.layout import empty_state
+from foresite.ui.run_picker import SIDES, default_pair, pick_run
+from foresite.ui.services import workspace
+
+with open_page("Compare") as desk:
+    entries = workspace().runs()
+    defaults = default_pair(entries, desk.id)
+    runs = {}
+    for side, column in zip(SIDES, st.columns(2 if entries else 1, gap="medium"), strict=False):
+        with column, st.container(gap="xsmall"):
+            if side in defaults:
+                runs[side] = pick_run(side, entries, defaults[side])
+                show_run(side, runs[side])
+            else:
+                text = "Every solve is saved as a run. Change a budget and solve again, then come back."
+                with empty_state("Comparing takes two runs", text):
+                    desk.link("Solve", "Go to Solve", primary=True)
+                    st.space()
+    if runs:
+        columns = st.columns([64, 36] if len(runs) == 2 else 2, gap="large")
+        if len(runs) == 2:
+            with columns[0]:
+                show_differences(*runs.values())
+        with columns[len(runs) - 1]:
+            show_cross_checks(runs)

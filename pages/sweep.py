@@ -1,0 +1,17 @@
+"""Solve for a range of one or two parameters, and see which sites are chosen throughout."""
+
+import streamlit as st
+
+from foresite.ui.frame import open_page, require_market
+from foresite.ui.sweep_controls import sweep_controls
+from foresite.ui.sweep_results import show_case, show_sweep
+
+with open_page("Sweep") as desk:
+    require_market(desk)
+    controls, chart, case = st.columns([20, 34, 46], gap="medium")
+    with controls:
+        background = sweep_controls(desk)
+    with chart, st.container(gap="xsmall"):
+        show_sweep(background)
+    with case, st.container(gap="xsmall"):
+        show_case(desk, background)
