@@ -1,5 +1,6 @@
 """What one browser tab is working on. The workspace holds the scenario, and the URL its id."""
 
+import secrets
 import threading
 
 import streamlit as st
@@ -32,6 +33,8 @@ class Desk:
     """Lives as long as the tab. Until something is saved it holds the front page's example."""
 
     def __init__(self) -> None:
+        self.tab = secrets.token_hex(6)
+        """Owns the jobs that belong to this tab alone."""
         self.notice = ""
         """Stays on the page until it is dismissed."""
         self._saved: Saved | None = None

@@ -11,7 +11,7 @@ from foresite.workspace.errors import NotFound
 
 _NO_SIGN_IN = (
     "Foresite has no sign-in, and it is being served beyond this computer: anyone who can reach this address "
-    "can see, change and delete every scenario. The manual's page on deployment says how to put it behind one."
+    "can see, change and delete every scenario. The manual's page on deployment says how to add one."
 )
 _COMPILE_POLL_SECONDS = 3
 

@@ -1,0 +1,48 @@
+"""What changed from one answer to the next, in words."""
+
+from foresite.analysis.changes import changes
+from foresite.analysis.worth import advantage
+from foresite.figures.numbers import number, percent
+from foresite.figures.summary import objective_amount, site_names
+from foresite.parameters import parameter_specs
+from foresite.result import Result
+from foresite.scenario import Scenario
+from solvers.parameters import ParameterSpec
+
+
+def changed_inputs(before: Scenario, after: Scenario) -> list[str]:
+    """Such as "our budget from 4 to 5"."""
+    named = [] if before.market.fingerprint == after.market.fingerprint else ["the market"]
+    if before.model != after.model:
+        return [*named, "the situation"]
+    for name, spec in parameter_specs(after.model).items():
+        old, new = before.parameters[name], after.parameters[name]
+        if old != new:
+            named.append(f"{spec.label} from {_worded(spec, old)} to {_worded(spec, new)}".lower())
+    if (before.pinned, before.banned) != (after.pinned, after.banned):
+        named.append("pins and bans")
+    return named
+
+
+def difference(scenario: Scenario, result: Result, other: Result) -> str:
+    """Such as "1,200 people less (3.1 %)"; empty if the two are worth the same."""
+    if not advantage(result, other):
+        return ""
+    step = result.objective - other.objective
+    share = f" ({percent(abs(step) / other.objective)})" if other.objective > 0 else ""
+    return f"{objective_amount(scenario, abs(step))} {'more' if step > 0 else 'less'}{share}"
+
+
+def swapped_sites(scenario: Scenario, before: Result, after: Result) -> tuple[str, str]:
+    """The names of the sites that the plan gained, and of those that it lost; empty where there are none."""
+    change = changes(before, after)
+    gained, lost = change.gained, [site for site in change.lost if site in scenario.market.site_labels]
+    return site_names(scenario, gained) if gained else "", site_names(scenario, lost) if lost else ""
+
+
+def _worded(spec: ParameterSpec, value: str | float | None) -> str:
+    if value is None:
+        return spec.blank
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return spec.options.get(value, value) if isinstance(value, str) else number(value)

@@ -1,0 +1,112 @@
+"""An answer, as it stands beside the map."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from foresite.analysis.foresight import Foresight, foresight
+from foresite.examples import front_page_foresight
+from foresite.figures.charts import foresight_chart, model_chart, progress_chart
+from foresite.figures.facts import budget_use
+from foresite.figures.numbers import amount, number, proof, unit_word
+from foresite.figures.summary import (
+    foresight_sentence,
+    key_figures,
+    objective_amount,
+    sentence_case,
+    side_groups,
+    site_names,
+)
+from foresite.figures.tables import site_table
+from foresite.result import Result
+from foresite.scenario import Scenario
+from foresite.ui.job_view import answer_of
+from foresite.ui.layout import big_figure, figure_rows
+from foresite.ui.methods import METHOD_NAMES
+from foresite.ui.services import pool
+from foresite.ui.text import plain
+from foresite.workspace.records import Run
+
+
+def show_chart(figure: go.Figure, alt: str, *, key: str) -> None:
+    st.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=key, alt=alt)
+
+
+def show_value(scenario: Scenario, result: Result) -> None:
+    wording = scenario.wording
+    value = number(result.objective) if result.exact else f"about {number(result.objective)}"
+    big_figure(wording.objective, value, unit_word(wording.unit, scenario.market.units))
+
+
+def show_proof(result: Result) -> None:
+    proven = result.status == "optimal"
+    icon = ":material/verified:" if proven else ":material/timelapse:"
+    st.badge(plain(sentence_case(proof(result))), icon=icon, color="green" if proven else "yellow")
+
+
+def foresight_of(run: Run) -> Foresight | None:
+    """None while it is being worked out, which the page then says; and if the rival never moves."""
+    if run.scenario.traits.rival == "absent":
+        return None
+    if run.result == front_page_foresight().foresighted:
+        return front_page_foresight()
+    return answer_of(pool().analyse(foresight, run), "Comparing with the naive plan", key="foresight")
+
+
+def show_foresight(scenario: Scenario, three: Foresight) -> None:
+    sentence = foresight_sentence(scenario, three)
+    st.markdown(plain(sentence))
+    show_chart(foresight_chart(scenario, three), sentence, key="three-numbers")
+
+
+def total_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    """Everything but the objective, which has its own place."""
+    _objective, *others = key_figures(scenario, result)
+    return [(each.label, amount(each.value, each.unit, scenario.market.units)) for each in others]
+
+
+def show_model_chart(scenario: Scenario, result: Result) -> None:
+    if figure := model_chart(scenario, result):
+        show_chart(figure, "The totals above, drawn as bars", key="model-chart")
+
+
+def number_columns(table: pd.DataFrame) -> dict[str, Any]:
+    """Thousands separated, and decimals only in columns of small numbers."""
+    return {
+        str(name): st.column_config.NumberColumn(format="%,.0f" if values.abs().max() >= 1000 else "%,.4g")
+        for name, values in table.select_dtypes("number").items()
+    }
+
+
+def reply_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    groups = {} if scenario.traits.rival == "absent" else {scenario.wording.reply: result.follower_sites}
+    groups |= side_groups(scenario, result)
+    return [(label, site_names(scenario, sites)) for label, sites in groups.items()]
+
+
+def show_sites(scenario: Scenario, result: Result) -> None:
+    plan = (scenario.wording.plan, site_names(scenario, result.leader_sites))
+    figure_rows([plan, *reply_rows(scenario, result), ("Budget used", budget_use(scenario, result))])
+    table = site_table(scenario, result)
+    numbers = number_columns(table)
+    order = ["Site", *list(numbers)[:1], "Role", *list(numbers)[1:]]
+    st.dataframe(table, hide_index=True, column_order=order, column_config=numbers, alt="Demand per site")
+
+
+def show_method(scenario: Scenario, result: Result) -> None:
+    formulation = f", published {result.formulation} formulation" if result.formulation else ""
+    figure_rows(
+        [
+            ("Method", METHOD_NAMES.get(result.method, result.method) + formulation),
+            ("Solving time", f"{result.seconds:,.2f} s"),
+            (
+                "No plan beats",
+                "not known" if result.bound is None else objective_amount(scenario, result.bound),
+            ),
+            ("Lazy cuts", f"{result.lazy_cuts:,}"),
+            ("Nodes", f"{result.nodes:,}"),
+        ]
+    )
+    show_chart(progress_chart(scenario, result.history), "Best plan and bound over time", key="history")

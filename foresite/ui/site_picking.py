@@ -1,0 +1,41 @@
+"""Two ways to pick sites: on the map, and from a list that the keyboard can reach."""
+
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from foresite.result import Result
+from foresite.scenario import Scenario
+from foresite.ui.controlled import controlled
+from foresite.ui.layout import MAP_HEIGHT
+from foresite.ui.map_events import MapEvent, PointClick, Tool
+from foresite.ui.map_view import show_map
+
+
+def pick_on_map(
+    scenario: Scenario, result: Result | None, on_pick: Callable[[list[str]], None] | None = None
+) -> None:
+    """Every view of the What-if page shares this map, so it stays where the user left it."""
+
+    def deliver(events: list[MapEvent]) -> None:
+        if on_pick:
+            on_pick([each.id for each in events if isinstance(each, PointClick) and each.kind == "site"])
+
+    tool: Tool = "pick" if on_pick else "look"
+    show_map(scenario, result, key="what-if-map", height=MAP_HEIGHT, tool=tool, on_events=deliver)
+
+
+def site_list(
+    label: str,
+    scenario: Scenario,
+    options: Sequence[str],
+    chosen: Sequence[str],
+    on_change: Callable[[list[str]], None],
+) -> None:
+    st.multiselect(
+        label,
+        list(dict.fromkeys([*options, *chosen])),
+        format_func=scenario.market.site_labels.__getitem__,
+        placeholder="Type a site's name",
+        **controlled(label, list(chosen), on_change, same=lambda shown: set(shown) == set(chosen)),
+    )

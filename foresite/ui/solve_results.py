@@ -1,0 +1,91 @@
+"""The Solve page's map and right column."""
+
+import streamlit as st
+
+from foresite.analysis.worth import advantage
+from foresite.errors import listed
+from foresite.market.cautions import cautions
+from foresite.ui import result_view
+from foresite.ui.desk import Desk
+from foresite.ui.differences import changed_inputs, difference, swapped_sites
+from foresite.ui.export_menu import export_menu
+from foresite.ui.layout import MAP_HEIGHT, empty_state, eyebrow, figure_rows
+from foresite.ui.map_view import show_map
+from foresite.ui.services import workspace
+from foresite.ui.text import plain, show_problems
+from foresite.workspace.records import Run
+
+_VIEWS = ("Summary", "Sites", "How it was solved")
+
+
+def show_answer_map(desk: Desk, run: Run | None) -> None:
+    """An earlier answer stays on the map, unless it was for another market."""
+    if run and run.scenario.market == desk.scenario.market:
+        show_map(run.scenario, run.result, key="solve-map", height=MAP_HEIGHT)
+    else:
+        show_map(desk.scenario, key="solve-map", height=MAP_HEIGHT)
+
+
+def show_cautions(desk: Desk) -> None:
+    with st.container(key="slot-cautions"):
+        show_problems(cautions(desk.scenario), warning=True)
+
+
+def show_answer(desk: Desk, run: Run | None, *, solving: bool) -> None:
+    if run is None:
+        if not solving:
+            empty_state("No plan yet", "Check the settings on the left, then press Solve.")
+        return
+    scenario, result, stale = run.scenario, run.result, desk.is_out_of_date(run)
+    with st.container(key="slot-stale"):
+        if stale and not solving:
+            changed = plain(listed(changed_inputs(scenario, desk.scenario)))
+            st.warning(f"**Out of date.** You changed {changed}. Solve again.", icon=":material/history:")
+    with st.container(key="answer-stale" if stale else "answer", gap="xsmall"):
+        result_view.show_value(scenario, result)
+        status = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
+        with status:
+            result_view.show_proof(result)
+        with st.container(key="slot-notes", gap="xsmall"):
+            for note in result.notes:
+                st.caption(plain(note))
+            _show_what_changed(run)
+        summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
+        with summary:
+            three_numbers = st.container(key="slot-three-numbers", gap="xsmall")
+            figure_rows(result_view.total_rows(scenario, result))
+            result_view.show_model_chart(scenario, result)
+        if sites.open:
+            with sites:
+                result_view.show_sites(scenario, result)
+        if method.open:
+            with method:
+                result_view.show_method(scenario, result)
+        with three_numbers:  # last, because it may wait for a worker
+            if three := result_view.foresight_of(run):
+                result_view.show_foresight(scenario, three)
+        with status:
+            export_menu(scenario, result, three, key="solve-export")
+
+
+def _show_what_changed(run: Run) -> None:
+    before = _run_before(run)
+    if before is None or before.scenario.model != run.scenario.model:
+        return
+    if not (causes := changed_inputs(before.scenario, run.scenario)):
+        return
+    better = advantage(run.result, before.result)
+    step = plain(difference(run.scenario, run.result, before.result) or "The same value")
+    gained, lost = swapped_sites(run.scenario, before.result, run.result)
+    sites = [f"{verb} {plain(names)}." for verb, names in (("Gained", gained), ("Lost", lost)) if names]
+    with st.container(key="what-changed", gap="xxsmall"):
+        eyebrow("What changed")
+        st.markdown(
+            f":{'green' if better > 0 else 'red' if better else 'gray'}[**{step}**] "
+            f"after changing {plain(listed(causes))}. {' '.join(sites) or 'The sites are the same.'}"
+        )
+
+
+def _run_before(run: Run) -> Run | None:
+    earlier = [entry.id for entry in workspace().runs(run.scenario_id) if entry.id != run.id]
+    return workspace().run(earlier[0]) if earlier else None

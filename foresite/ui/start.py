@@ -1,0 +1,73 @@
+"""The pieces of the front page."""
+
+import streamlit as st
+
+from foresite.examples import EXAMPLES, FRONT_PAGE, example, front_page_foresight
+from foresite.market import Market
+from foresite.parameters import model_type
+from foresite.scenario import Scenario
+from foresite.ui import result_view
+from foresite.ui.desk import Desk, example_settings
+from foresite.ui.layout import MAP_HEIGHT, eyebrow
+from foresite.ui.map_view import show_map
+from foresite.ui.services import workspace
+from foresite.ui.solve_status import start_solve
+from foresite.ui.text import plain
+
+_RECENT = 3
+
+
+def show_example_map() -> None:
+    scenario = example(FRONT_PAGE)
+    with st.container(gap="xsmall"):
+        show_map(scenario, front_page_foresight().foresighted, key="start-map", height=MAP_HEIGHT)
+        st.caption(plain(scenario.notes))
+
+
+def show_story() -> None:
+    three = front_page_foresight()
+    st.title("Open where it still pays after the rival answers", anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        eyebrow("An example, already solved")
+        result_view.show_proof(three.foresighted)
+    st.markdown(f"**{plain(EXAMPLES[FRONT_PAGE].sentence)}**")
+    result_view.show_foresight(example(FRONT_PAGE), three)
+
+
+def show_next_steps(desk: Desk) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Explore this example", type="primary"):
+            _open_example(desk, FRONT_PAGE)
+        if st.button("Bring your own market"):
+            desk.start(Scenario.suggested(Market.empty(geographic=True)))
+            desk.go("Market")
+    st.markdown("Or start from [another example](#examples).")
+    if recent := workspace().scenarios()[:_RECENT]:
+        with st.container(gap="xxsmall"):
+            eyebrow("Carry on with")
+            for entry in recent:
+                name = plain(entry.name or "Untitled scenario")
+                if st.button(name, key=f"recent-{entry.id}", type="tertiary", icon=":material/history:"):
+                    desk.open(entry.id)
+                    desk.go("Solve")
+
+
+def show_examples(desk: Desk) -> None:
+    st.header("One example for each situation", anchor="examples")
+    with st.grid(4, min_column_width=260):
+        for name, entry in EXAMPLES.items():
+            wording = model_type(name).wording
+            with st.container(border=True, height="stretch", vertical_alignment="distribute"):
+                with st.container(gap="xsmall"):
+                    st.subheader(wording.question, anchor=False)
+                    st.caption(wording.title)
+                    st.markdown(plain(entry.sentence))
+                if st.button(plain(entry.title), key=f"example-{name}", icon=":material/arrow_forward:"):
+                    _open_example(desk, name)
+
+
+def _open_example(desk: Desk, name: str) -> None:
+    desk.start(example(name), example_settings(name))
+    if desk.latest_run() is None:
+        start_solve(desk)
+    desk.go("Solve")
