@@ -1,11 +1,43 @@
-"""Where to open sites when a rival will react. These names are the whole public API."""
+"""Where to open sites when a rival will react. The names in `__all__` are the whole public API."""
+
+from pkgutil import resolve_name as _resolve_name
+from typing import TYPE_CHECKING, Any
 
 from foresite.errors import ForesiteError, InputError, MethodError, Problem
-from foresite.files.scenarios import load
+from foresite.files.reading import read_market
+from foresite.files.scenarios import load, save
 from foresite.market import Market, Units
 from foresite.result import Progress, Result
 from foresite.scenario import Scenario
 from foresite.solving import evaluate, solve
+
+if TYPE_CHECKING:
+    from foresite.analysis.comparison import compare
+    from foresite.analysis.cross_check import cross_check
+    from foresite.analysis.explain import explain
+    from foresite.analysis.foresight import foresight
+    from foresite.analysis.next_best import next_best
+    from foresite.analysis.sweep import sweep
+    from foresite.examples import example
+    from foresite.exports.export import export
+    from foresite.figures.market_map import market_map
+    from foresite.generators import generate
+    from foresite.workspace.store import Workspace
+
+# Imported on first use, so that a plain solve does not wait for Plotly or the GIS libraries.
+_MODULE_OF = {
+    "Workspace": "workspace.store",
+    "compare": "analysis.comparison",
+    "cross_check": "analysis.cross_check",
+    "example": "examples",
+    "explain": "analysis.explain",
+    "export": "exports.export",
+    "foresight": "analysis.foresight",
+    "generate": "generators",
+    "market_map": "figures.market_map",
+    "next_best": "analysis.next_best",
+    "sweep": "analysis.sweep",
+}
 
 __all__ = [
     "ForesiteError",
@@ -17,7 +49,26 @@ __all__ = [
     "Result",
     "Scenario",
     "Units",
+    "Workspace",
+    "compare",
+    "cross_check",
     "evaluate",
+    "example",
+    "explain",
+    "export",
+    "foresight",
+    "generate",
     "load",
+    "market_map",
+    "next_best",
+    "read_market",
+    "save",
     "solve",
+    "sweep",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'foresite' has no attribute {name!r}")
+    return _resolve_name(f"foresite.{_MODULE_OF[name]}:{name}")

@@ -31,18 +31,31 @@ def flag_of(parameter: str) -> str:
     return "--" + parameter.replace("_", "-")
 
 
+def carried_over(old_model: str, new_model: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the old model's own parameters and defaults. A name that neither knows stays, to be refused."""
+    old, new = (model_type(model).declaration.model_fields for model in (old_model, new_model))
+    return {
+        name: value
+        for name, value in values.items()
+        if name not in old or (name in new and value != old[name].default)
+    }
+
+
 def checked_parameters(model: str, given: Mapping[str, Any]) -> Parameters:
+    return checked_values(model_type(model).declaration, given, f"The {model} model")
+
+
+def checked_values(declaration: type[Parameters], given: Mapping[str, Any], owner: str) -> Parameters:
     """None stands for the default."""
-    declaration = model_type(model).declaration
     known = declaration.model_fields
     values = {name: _native(value) for name, value in given.items() if value is not None and name in known}
     problems = [
-        Problem(f"The {model} model has no parameter {quoted(name)}", nearest_name(str(name), known))
+        Problem(f"{owner} has no parameter {quoted(name)}", nearest_name(str(name), known))
         for name in given
         if name not in known
     ]
     problems += [
-        _problem(model, name, value)
+        _problem(declaration, owner, name, value)
         for name, value in values.items()
         if _is_mistaken_for_a_number(value) and known[name].annotation is not bool
     ]
@@ -51,7 +64,9 @@ def checked_parameters(model: str, given: Mapping[str, Any]) -> Parameters:
     except ValidationError as error:
         for fault in error.errors():
             name = str(fault["loc"][0]) if fault["loc"] else ""
-            problems.append(_problem(model, name, values.get(name)) if name else Problem(fault["msg"]))
+            problems.append(
+                _problem(declaration, owner, name, values.get(name)) if name else Problem(fault["msg"])
+            )
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return parameters
@@ -67,11 +82,11 @@ def _is_mistaken_for_a_number(value: Any) -> bool:
     return isinstance(value, bool) or (isinstance(value, int | float) and abs(value) > LARGEST_NUMBER)
 
 
-def _problem(model: str, name: str, value: Any) -> Problem:
-    spec = parameter_specs(model)[name]
+def _problem(declaration: type[Parameters], owner: str, name: str, value: Any) -> Problem:
+    spec = next(each for each in describe(declaration) if each.name == name)
     if value is None:
         remedy = f"Set {name} in the scenario's model, or pass {flag_of(name)}."
-        return Problem(f"The {model} model needs {name} ({spec.label.lower()})", remedy)
+        return Problem(f"{owner} needs {name} ({spec.label.lower()})", remedy)
     return Problem(f"{name} cannot be {quoted(value)}", f"Use {_allowed(spec)}.")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from foresite.document import document_of, parts_of
 from foresite.errors import InputError, Problem
 from foresite.market import Market
-from foresite.parameters import checked_parameters, model_type
+from foresite.parameters import carried_over, checked_parameters, model_type
 from solvers.arrays import mask_of
 from solvers.game import Game, Traits, Wording
 
@@ -74,12 +74,7 @@ class Scenario:
 
     def with_model(self, model: str, **parameters: Any) -> "Scenario":
         """Parameters that both models have carry over, unless they were left at the old model's default."""
-        old, new = model_type(self.model).declaration.model_fields, model_type(model).declaration.model_fields
-        kept = {
-            name: value
-            for name, value in self.parameters.items()
-            if name in new and value != old[name].default
-        }
+        kept = carried_over(self.model, model, self.parameters)
         return replace(self, model=model, parameters={**kept, **parameters})
 
     def with_market(self, market: Market) -> "Scenario":

@@ -1,23 +1,47 @@
 """The `foresite` command."""
 
-import json
+import io
 import sys
+from importlib.metadata import version
 
-import foresite
-from foresite.files.scenarios import read_document
-from foresite.parameters import model_type
+import typer
+
+from foresite.cli import commands, dashboard
+from foresite.cli.options import with_request, with_switches_spelt_out
+from foresite.cli.printing import remark
+from foresite.errors import ForesiteError
+
+_BAD_INPUT = 2
 
 
-def main() -> None:
-    arguments = [word for word in sys.argv[3:] if word != "--json"]
-    flags = {
-        name[2:].replace("-", "_"): value for name, value in zip(arguments[::2], arguments[1::2], strict=True)
-    }
-    method, formulation = flags.pop("method", "auto"), flags.pop("formulation", None)
-    limit = float(flags.pop("time_limit", "inf"))
-    document = read_document(sys.argv[2])
-    name = flags.pop("model", document["model"]["name"])
-    known = model_type(name).declaration.model_fields
-    document["model"] = {**{k: v for k, v in document["model"].items() if k in known}, **flags, "name": name}
-    result = foresite.solve(foresite.Scenario.from_dict(document), method, limit, formulation=formulation)
-    print(json.dumps(result.to_dict()))
+def main(words: list[str] | None = None) -> None:
+    words = sys.argv[1:] if words is None else words
+    if words == ["--version"]:
+        print(f"Foresite {version('foresite')}")
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console's code page may lack a letter of a name
+    if not words or (words[0].startswith("-") and words[0] not in ("--help", "-h")):
+        words = ["app", *words]
+    try:
+        _application()(with_switches_spelt_out(words), prog_name="foresite")
+    except ForesiteError as error:
+        remark(str(error))
+        sys.exit(_BAD_INPUT)
+    except MemoryError:
+        remark("Foresite ran out of memory. Merge customers, or keep fewer sites.")
+        sys.exit(_BAD_INPUT)
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(
+        help="Where to open sites when a rival will react. With no command, it opens the dashboard.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    application.command()(dashboard.app)
+    for command in (commands.solve, commands.evaluate, commands.sweep):
+        application.command()(with_request(command))
+    return application

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+DEV_READY := .venv/ready-for-development
+
+.PHONY: run test lint browser wheel-test benchmark
+
+run: $(READY)
+	$(BIN)/foresite app $(ARGS)
+
+test: lint browser
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(DEV_READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+browser: $(DEV_READY)
+	@sh .ci/install-browser $(BIN)/python
+
+wheel-test: $(DEV_READY)
+	sh .ci/try-wheel $(BIN)/python
+
+benchmark: $(DEV_READY)
+	$(BIN)/python -m benchmarks $(if $(PUBLIC),--public $(PUBLIC)) $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Foresite needs Python 3.11 or later: try make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+$(READY): pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --editable .
+	touch $@
+
+$(DEV_READY): pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $(READY) $@

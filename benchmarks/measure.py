@@ -1,0 +1,57 @@
+"""One solve in a process of its own, so that its peak memory is its own."""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import foresite
+from benchmarks.rows import BASELINE_LIMIT, Row
+from foresite.solving import formulations_for
+
+Measurement = dict[str, Any]
+
+
+def measure(row: Row, public: Path | None) -> Measurement:
+    """Our method, and in the ratio section every published formulation on SCIP, checked against each other."""
+    _apart(_solve, row, public, None, 0.5)  # compiles, which would count towards the peak
+    measured = _apart(_solve, row, public, None, row.limit)
+    if row.section == "ratio":
+        measured["baselines"], limit = {}, BASELINE_LIMIT
+        for formulation in reversed(formulations_for(row.model)):
+            baseline = measured["baselines"][formulation] = _apart(_solve, row, public, formulation, limit)
+            _require_agreement(row, measured, baseline)
+            # Only the fastest baseline counts, so the next need not run for longer than this one.
+            limit = min(limit, baseline["seconds"]) if baseline["status"] == "optimal" else limit
+    return measured
+
+
+def _apart(function: Any, *arguments: Any) -> Measurement:
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
+        return process.submit(function, *arguments).result()
+
+
+def _solve(row: Row, public: Path | None, formulation: str | None, limit: float) -> Measurement:
+    scenario = row.scenario(public)
+    # Gurobi's licence forbids publishing its times, so SCIP stands in wherever auto would pick it.
+    method = "scip" if formulation else scenario.game().fastest_method().replace("gurobi", "scip")
+    result = foresite.solve(scenario, method, limit, formulation=formulation)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return {
+        **result.model_dump(include={"method", "status", "objective", "exact", "bound", "gap"}),
+        "seconds": round(result.seconds, 4),
+        "megabytes": round(peak),
+        "pairs": len(scenario.market.customers) * len(scenario.market.sites),
+        "minimise": scenario.traits.minimise,
+    }
+
+
+def _require_agreement(row: Row, first: Measurement, second: Measurement) -> None:
+    """Neither's plan may beat the other's bound. Where both are proven, that makes the values equal."""
+    sign = -1 if first["minimise"] else 1
+    for one, other in ((first, second), (second, first)):
+        judged = one["exact"] and other["bound"] is not None
+        if judged and sign * (one["objective"] - other["bound"]) > 2e-6 * abs(one["objective"]):
+            raise SystemExit(f"{row.key}: the value {one['objective']} beats the bound {other['bound']}")

@@ -1,0 +1,141 @@
+"""What is measured. The rows are fixed beforehand, so that the results cannot pick them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import foresite
+from foresite import Scenario
+from foresite.generators import generate
+
+BASELINE_LIMIT = 300.0
+
+
+@dataclass(frozen=True)
+class Row:
+    section: str
+    model: str
+    market: str
+    """A generator's family, or a scenario's folder among the public sets."""
+    settings: dict[str, int] = field(default_factory=dict)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    limit: float = 60.0
+    published_seconds: float | None = None
+
+    @property
+    def name(self) -> str:
+        facts = [f"{key.replace('_', ' ')} {_short(value)}" for key, value in self._facts().items()]
+        return ", ".join([self.market, *facts])
+
+    @property
+    def key(self) -> str:
+        return f"{self.section}: {self.model}: {self.name}"
+
+    @property
+    def is_public(self) -> bool:
+        return "/" in self.market
+
+    def _facts(self) -> dict[str, Any]:
+        facts = {**self.settings, **self.parameters}
+        if "follower_budget" in facts:
+            facts["budgets"] = f"{facts.pop('leader_budget')}/{facts.pop('follower_budget')}"
+        return facts
+
+    def scenario(self, public: Path | None) -> Scenario:
+        if self.is_public:
+            assert public is not None
+            base = foresite.load(public / self.market / "scenario.json")
+        else:
+            base = generate(self.market, **self.settings)
+        return base.with_model(self.model, **self.parameters)
+
+
+def _short(value: Any) -> str:
+    return "none" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def _budgets(ours: float, theirs: float | None = None, **others: Any) -> dict[str, Any]:
+    return {"leader_budget": ours, "follower_budget": ours if theirs is None else theirs, **others}
+
+
+def _grid(section: str, model: str, side: int, budget: int, radius: float | None, limit: float = 60) -> Row:
+    return Row(section, model, "grid", {"side": side}, _budgets(budget, radius=radius), limit)
+
+
+def _town(section: str, sites: int, fortify: int, attack: int) -> Row:
+    return Row(
+        section, "fortification", "fortification", {"sites": sites}, {"fortify": fortify, "attack": attack}
+    )
+
+
+def _shops(customers: int, sites: int, limit: int) -> Row:
+    settings = {"customers": customers, "sites": sites, "choice_limit": limit}
+    return Row("ratio", "limited-choice", "limited-choice", settings)
+
+
+def _scale(model: str, customers: int) -> Row:
+    size = {"customers": customers, "sites": 500}
+    family, parameters = {
+        "fortification": ("fortification", {"facilities": None, "fortify": 10, "attack": 10}),
+        "limited-choice": ("limited-choice", {"leader_budget": 20_000}),
+        "profit": ("profit", _budgets(350)),
+        "huff": ("huff", _budgets(10)),
+    }.get(model, ("scatter", _budgets(10)))
+    return Row("scale", model, family, size, parameters, limit=60 if customers == 20_000 else 10)
+
+
+def _public(model: str, market: str, published: float, *budgets: int, limit: float = 600) -> Row:
+    section = "long" if market in ("guo/1000-1000", "chen/1000-400-3") else "public"
+    return Row(section, model, market, {}, _budgets(*budgets) if budgets else {}, limit, published)
+
+
+_LIMITED_CHOICE_RECORDS = {
+    "lin-tian/100-100-500-3-1": 3.1,
+    "lin-tian/100-100-1000-5-2": 5.1,
+    "lin-tian/100-100-2000-nh-5": 7.6,
+    "lin-tian/200-100-2000-nh-5": 618.3,
+    "lin-tian/800-100-2000-2-1": 65.9,
+    "lin-tian/1000-150-2000-nh-1": 1399.5,
+    "chen/800-100-1": 0.46,
+    "chen/800-100-2": 9.7,
+    "chen/800-100-3": 182.05,
+    "chen/800-100-NH": 26.5,
+    "chen/800-200-3": 2792.75,
+    "chen/1000-300-2": 66.08,
+    "chen/1000-400-2": 503.58,
+    "chen/3000-300-1": 10.99,
+    "chen/3000-1000-1": 38.32,
+    "chen/10000-1000-1": 517.97,
+}
+_HUFF_RECORDS = {
+    "guo/100-100": {(3, 4): 4.37, (4, 6): 3.64, (5, 2): 11.99, (6, 10): 4.03, (8, 3): 5.51, (10, 7): 2.58},
+    "guo/500-500": {(2, 50): 7.38, (5, 2): 279.85, (10, 5): 109.61},
+    "guo/1000-1000": {(2, 10): 7135.82, (10, 2): 7200.0, (50, 10): 423.88},
+}
+_MODELS = ("worst-case", "stackelberg", "regret", "profit", "huff", "limited-choice", "fortification")
+
+ROWS = [
+    *(_grid("ratio", "worst-case", side, 25, 5**0.5) for side in (5, 7, 10, 12)),
+    *(_grid("ratio", "stackelberg", side, 25, 5**0.5) for side in (5, 7, 10)),
+    *(_town("ratio", *size) for size in ((20, 4, 3), (30, 4, 4), (40, 6, 6), (60, 8, 6))),
+    *(_shops(*size) for size in ((100, 50, 2), (100, 100, 2), (200, 100, 2), (400, 100, 2))),
+    *(_grid("reach", "worst-case", 17, 25, radius) for radius in (1, 2, 8**0.5, None)),
+    _grid("reach", "worst-case", 17, 35, 2),
+    *(Row("reach", "worst-case", "scatter", {"customers": 100}, _budgets(each)) for each in (5, 7, 10)),
+    Row("reach", "worst-case", "scatter", {"customers": 2000}, _budgets(5)),
+    *(_grid("reach", "stackelberg", 17, 25, radius) for radius in (2, 8**0.5, 4)),
+    *(_town("reach", *size) for size in ((40, 10, 10), (60, 12, 5), (60, 10, 10))),
+    *(Row("reach", "profit", "profit", {"customers": size, "sites": size}) for size in (20, 30, 40)),
+    *(
+        _grid("reach", "regret", side, budget, 2)
+        for side, budget in ((10, 15), (12, 15), (17, 15), (10, 25), (17, 25))
+    ),
+    *(_scale(model, customers) for model in _MODELS for customers in (5_000, 20_000)),
+    *(_public("limited-choice", market, seconds) for market, seconds in _LIMITED_CHOICE_RECORDS.items()),
+    *(
+        _public("huff", market, seconds, *budgets)
+        for market, records in _HUFF_RECORDS.items()
+        for budgets, seconds in records.items()
+    ),
+    _public("limited-choice", "chen/1000-400-3", 7200.0, limit=1800),
+]

@@ -1,0 +1,1 @@
+"""Rebuilds everything in data/ from its sources. data/README.md gives the command."""

@@ -1,0 +1,3 @@
+from foresite.cli import main
+
+main()

@@ -1,0 +1,71 @@
+"""What the command prints. Users' text is never read as markup or as a terminal's control codes."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from foresite.figures.numbers import amount, number, percent
+from foresite.figures.summary import key_figures, plain_summary, site_names
+from foresite.result import Result
+from foresite.scenario import Scenario
+
+if TYPE_CHECKING:
+    from foresite.analysis.cells import Sweep
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "") -> None:
+    print(_CONTROL.sub(" ", text))
+
+
+def remark(text: str) -> None:
+    print(_CONTROL.sub(" ", text), file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=1, allow_nan=False))
+
+
+def print_result(scenario: Scenario, result: Result) -> None:
+    units = scenario.market.units
+    say("\n".join(plain_summary(scenario, result)))
+    _table([[each.label, amount(each.value, each.unit, units)] for each in key_figures(scenario, result)])
+    new = {"leader": result.leader_sites, "follower": result.follower_sites}
+    firms = {"leader": "Ours", "follower": "Rival's"}
+    holdings = [
+        [
+            scenario.market.site_labels[each.site],
+            firms[each.firm],
+            "yes" if each.site in new[each.firm] else "",
+            number(each.demand),
+        ]
+        for each in result.holdings
+    ]
+    if holdings:
+        _table([["Site", "Firm", "Chosen", "Demand"], *holdings])
+    say(f"\nModel {result.model}, method {result.method}, {result.seconds:.2f} s.")
+
+
+def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
+    rows = [[*sweep.grid.vary, scenario.wording.objective, "Status", scenario.wording.plan]]
+    for cell in sweep.cells:
+        values = [
+            "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+            for value in cell.values.values()
+        ]
+        objective = "" if cell.objective is None else number(cell.objective)
+        rows.append([*values, objective, cell.status, cell.error or site_names(scenario, cell.leader_sites)])
+    _table(rows)
+    if chosen := sweep.site_frequencies():
+        labels = scenario.market.site_labels
+        _table([["Site", "Chosen in"], *([labels[site], percent(share)] for site, share in chosen.items())])
+
+
+def _table(rows: Sequence[Iterable[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    say()
+    for row in rows:
+        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
