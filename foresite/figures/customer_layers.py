@@ -17,7 +17,7 @@ MOST_MARKS = 2_500
 _SHARE = "Our share "
 """Said once in the legend, before the first band."""
 _SMALLEST, _TYPICAL, _LARGEST = 4.0, 15.0, 52.0
-_INKED_PIXELS = 40_000
+_INKED_PIXELS = 22_000
 """The discs together cover about this much, so that a crowded map does not turn into a blot."""
 
 
@@ -96,8 +96,8 @@ def _fates(scenario: Scenario, result: Result | None) -> tuple[list[Fate], Ints]
         names, harmed = ("Must travel further", "Unaffected"), served_by != allocation.served_before
     fates = [
         _UNSERVED,
-        Fate("their-customers", names[0], Style(theme.FOLLOWER, 0.55, theme.PAPER, 0.6)),
-        Fate("our-customers", names[1], Style(theme.LEADER, 0.55, theme.PAPER, 0.6)),
+        Fate("their-customers", names[0], Style(theme.FOLLOWER, 0.48, theme.PAPER, 0.6)),
+        Fate("our-customers", names[1], Style(theme.LEADER, 0.48, theme.PAPER, 0.6)),
     ]
     return fates, np.select([served_by < 0, harmed], [0, 1], 2)
 

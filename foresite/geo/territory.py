@@ -74,9 +74,11 @@ class Territory:
         lon, lat = Sheet.of(self.market).place(self._points)[:, 0], self._points[:, 1]
         pad = 0.3 * max(np.ptp(lon), np.ptp(lat))
         land = land_in(lon.min() - pad, max(-89, lat.min() - pad), lon.max() + pad, min(89, lat.max() + pad))
+        pieces = np.array([self.plane.project(piece) for piece in polygons_of(land)], dtype=object)
+        settled, _ = shapely.STRtree(shapely.points(self._all)).query(pieces, "dwithin", self.span / 100)
         # Neighbouring countries are simplified apart, which leaves slivers between them to close.
         seam = self.span / 600
-        joined = shapely.union_all([self.plane.project(piece).buffer(seam, 2) for piece in polygons_of(land)])
+        joined = shapely.union_all(shapely.buffer(pieces[np.unique(settled)], seam, quad_segs=2))
         return valid(joined.buffer(-seam, 2).simplify(seam / 3) & self._hull)
 
     def cells(self, points: Floats) -> tuple[Any, Ints]:

@@ -11,13 +11,17 @@ from foresite.result import Result
 from foresite.scenario import Scenario
 
 
+def file_stem(name: str, fallback: str) -> str:
+    return re.sub(r"\W+", "-", name.lower())[:60].strip("-") or fallback
+
+
 def export_menu(scenario: Scenario, result: Result, foresight: Foresight | None = None, *, key: str) -> None:
     with st.popover("Export", icon=":material/download:"):
         export_buttons(scenario, result, foresight, key=key)
 
 
 def export_buttons(scenario: Scenario, result: Result, foresight: Foresight | None, *, key: str) -> None:
-    stem = re.sub(r"\W+", "-", scenario.name.lower())[:60].strip("-") or "plan"
+    stem = file_stem(scenario.name, "plan")
     with st.container(gap="xsmall"):
         for each in FORMATS:
             unmapped = each.needs_coordinates and scenario.market.axes is None

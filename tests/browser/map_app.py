@@ -1,4 +1,4 @@
-"""A page with nothing but maps, for the component's own tests. Clicks add customers; all events are listed."""
+"""Nothing but maps, for the component's own tests. Clicks add customers; all events are listed."""
 
 import json
 import os

@@ -2,7 +2,9 @@
 
 import math
 
-PATIENCE_MS = 90_000
+from tests.browser.server import PATIENCE
+
+PATIENCE_MS = PATIENCE * 1000
 
 _PIXEL = """(map, [x, y]) => {
     const {view, drawing} = map.plot;

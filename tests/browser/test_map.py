@@ -163,6 +163,7 @@ def test_50000_customers_pan_by_keyboard_and_part_on_zooming_in(tab, show):
     driver = show(crowd(50_000))
     assert driver.map.locator(".point").count() < 3000
     tab.sees("Nearby customers are drawn as one")
+    assert "Wins for us" in driver.tooltip_of("o0")
     west = driver.view()[0]
     driver.map.press("ArrowRight")
     driver.settle()

@@ -26,11 +26,14 @@ export class Gestures {
     for (const type of ["mousedown", "touchstart"]) {
       frame.addEventListener(type, (event) => this.grabbing && event.stopPropagation(), true);
     }
-    frame.addEventListener("pointermove", (event) => {
-      const { clicks, drags } = TOOLS[this.tool];
-      frame.classList.toggle("fs-over-point", Boolean(this.#pointAt(this.#pixel(event), [...clicks, ...drags])));
-    });
+    graph.addEventListener("pointermove", (event) => this.#hover(this.#pixel(event)));
     frame.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+  }
+
+  #hover(pixel) {
+    const { clicks, drags } = TOOLS[this.tool];
+    this.plot.frame.classList.toggle("fs-over-point", Boolean(this.#pointAt(pixel, [...clicks, ...drags])));
+    this.plot.insistOnTooltip(this.#pointAt(pixel, ["site"])?.mark);
   }
 
   #wheel(event) {
@@ -63,7 +66,7 @@ export class Gestures {
       if (event.type === "pointercancel") ghost?.remove();
       else if (!moved) this.#click(tool, start);
       else if (tool.drawsArea) this.post({ type: "AreaDrawn", ...this.#area(start, end) }, ghost);
-      else if (held) this.post({ type: "PointDrag", ...held, ...this.#place(end) }, ghost);
+      else if (held) this.post({ type: "PointDrag", ...held.name, ...this.#place(end) }, ghost);
       setTimeout(this.onRelease); // after Plotly has ended its pan
     };
     const options = { signal: listening.signal, capture: true };
@@ -74,7 +77,7 @@ export class Gestures {
 
   #click(tool, pixel) {
     const point = this.#pointAt(pixel, tool.clicks);
-    if (point) this.post({ type: "PointClick", ...point }, this.#ghost(undefined, pixel));
+    if (point) this.post({ type: "PointClick", ...point.name }, this.#ghost(undefined, pixel));
     else if (tool.clicksMap) this.post({ type: "MapClick", ...this.#place(pixel) }, this.#ghost(undefined, pixel));
   }
 
@@ -82,12 +85,14 @@ export class Gestures {
   #pointAt([left, top], kinds) {
     const { view, graph } = this.plot;
     let [found, nearest] = [undefined, Infinity];
-    for (const trace of (graph.data ?? []).filter(({ meta }) => kinds.includes(meta.kind))) {
+    for (const [curveNumber, trace] of (graph.data ?? []).entries()) {
+      if (!kinds.includes(trace.meta.kind)) continue;
       trace.customdata.forEach((id, index) => {
         const [x, y] = view.toPixel(trace.x[index], trace.y[index]);
         const distance = Math.hypot(x - left, y - top);
         if (id && distance <= Math.min(nearest, Math.max(LEAST_REACH, trace.marker.size[index] * 0.65))) {
-          [found, nearest] = [{ kind: trace.meta.kind, id }, distance];
+          found = { name: { kind: trace.meta.kind, id }, mark: { curveNumber, pointNumber: index } };
+          nearest = distance;
         }
       });
     }

@@ -10,6 +10,7 @@ import { Tiles } from "./tiles.js";
 
 const STREETS = "Street map";
 const STREETS_SETTING = "foresite-street-map";
+const CONTROLS_PIXELS = 28;
 const WINDOW_MARGIN = 0.4;
 const TOO_COARSE = 5; // times the view's size
 
@@ -35,7 +36,7 @@ class MapPanel {
       frame.dataset.pending = this.outbox.pending.length;
     });
     this.gestures.onRelease = () => this.#catchUp();
-    plot.covered = () => this.legend.offsetHeight;
+    plot.covered = () => ({ right: CONTROLS_PIXELS, bottom: this.legend.offsetHeight });
     plot.onMove = (view) => this.tiles.place(view);
     plot.onRest = (view) => {
       this.tiles.fetch(plot.hidden.has(STREETS) ? null : this.#tileSource(), view);

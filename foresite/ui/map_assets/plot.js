@@ -11,7 +11,7 @@ const CLEAR = "rgba(0,0,0,0)";
 export class Plot {
   hidden = new Set();
   scale = () => 1; // of marks and text
-  covered = () => 0;
+  covered = () => ({ right: 0, bottom: 0 });
   onMove = () => {};
   onRest = () => {};
 
@@ -74,10 +74,19 @@ export class Plot {
     this.graph.style.transform = "";
     const { data, layout } = this.figure();
     await Plotly.react(this.graph, data, { ...layout, showlegend: false, plot_bgcolor: CLEAR }, CONFIG);
-    if (first) this.#followPanning();
+    if (first) {
+      this.#followPanning();
+      this.graph.on("plotly_beforehover", () => !this.insisting);
+    }
     this.frame.dataset.drawn = this.view === this.drawnView;
     this.onMove(this.view);
     this.onRest(this.view);
+  }
+
+  // Left alone, Plotly tells of the smallest mark under the pointer, even of a customer hidden by a site.
+  insistOnTooltip(mark) {
+    this.insisting = Boolean(mark);
+    if (mark) Plotly.Fx.hover(this.graph, [mark]);
   }
 
   figure() {

@@ -24,7 +24,7 @@ class SlideShow {
     this.legend = element("ul", { className: "fs-legend" });
     this.frame = element("div", { className: "fs-map" });
     this.plot = this.frame.plot = new Plot(this.frame);
-    this.plot.covered = () => LEGEND_SHARE * this.frame.clientHeight;
+    this.plot.covered = () => ({ right: 0, bottom: LEGEND_SHARE * this.frame.clientHeight });
     this.plot.scale = () => Math.max(1, this.stage.clientWidth / NATURAL_WIDTH);
     this.frame.append(this.legend);
     const slide = element("div", { className: "fs-slide" }, this.words, element("div", { className: "fs-picture" }, this.frame, this.chart));

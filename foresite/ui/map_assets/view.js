@@ -7,11 +7,12 @@ export class View {
     Object.assign(this, { x, y, zoom, width, height });
   }
 
-  // `covered` pixels at the bottom lie under the legend.
-  static fitting([west, south, east, north], width, height, covered) {
-    const free = Math.max(height - covered, height / 2);
-    const zoom = Math.min(width / (east - west), free / (north - south));
-    return new View((west + east) / 2, (south + north) / 2 - (height - free) / 2 / zoom, zoom, width, height);
+  // The pixels on the `right` and at the `bottom` lie under the controls and the legend.
+  static fitting([west, south, east, north], width, height, { right, bottom }) {
+    [right, bottom] = [Math.min(right, width / 2), Math.min(bottom, height / 2)];
+    const zoom = Math.min((width - right) / (east - west), (height - bottom) / (north - south));
+    const [x, y] = [(west + east + right / zoom) / 2, (south + north - bottom / zoom) / 2];
+    return new View(x, y, zoom, width, height);
   }
 
   with(changes) {

@@ -55,17 +55,23 @@ def test_every_model_has_regions_that_agree(model):
         ([(1, 3)], [(5, 3)], {"o0", "t0"}),
         ([(6, 3), (0, 3), (2, 3)], [(4, 3)], {"o0", "o1", "o2", "t0"}),
         ([(3, 3)], [(3, 3)], {"t0"}),
-        ([(3, 3), (3, 3 + 1e-12)], [(0, 0)], {"o0", "t0"}),
     ],
-    ids=["one site", "two sites", "in a line", "at one point", "all but at one point"],
+    ids=["one site", "two sites", "in a line", "at one point"],
 )
 def test_awkward_layouts_cover_the_market_once(ours, theirs, expected):
     regions = assert_agrees(*contest(GRID, ours, theirs))
     whole = shapely.union_all(list(regions.values()))
-    assert expected <= set(regions)
-    assert len(regions) == len(expected)
+    assert set(regions) == expected
     assert whole.covers(shapely.box(0, 0, 6, 6))
     assert sum(area.area for area in regions.values()) == pytest.approx(whole.area)
+
+
+def test_sites_too_close_for_a_diagram_still_hold_their_own_customers():
+    assert set(assert_agrees(*contest(GRID, [(3, 3), (3, 3 + 1e-12)], [(0, 0)]))) == {"o0", "o1", "t0"}
+
+
+def test_a_radius_of_nothing_keeps_the_customer_at_the_site():
+    assert assert_agrees(*contest(GRID, [(3, 3)], radius=0))["o0"].area < 0.01
 
 
 def test_a_market_at_one_point_has_a_region():
