@@ -15,6 +15,10 @@ from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.limited_choice.local_search import LocalSearch
 from solvers.models.limited_choice.problem import Problem, problem_of
+from solvers.models.limited_choice.master import ClusterMaster
+from solvers.models.limited_choice.relaxation import Relaxation
+from solvers.models.limited_choice.root import explore_root
+from solvers.models.limited_choice.search import Search
 from solvers.parameters import Margin, OptionalLeaderBudget
 from solvers.run import Run
 from solvers.verdict import Outcome, Total, Verdict
@@ -79,7 +83,14 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
         )
 
     def heuristic(self, run: Run) -> None:
-        LocalSearch(self.problem, run).descend_from(self.problem.best_of(run)[0])
+        problem = self.problem
+        explore_root(problem, Relaxation(problem, run), LocalSearch(problem, run), run)
+
+    def warm_start(self, run: Run) -> None:
+        """The master runs the heuristic itself, since it needs the prices too."""
+
+    def search(self, run: Run) -> None:
+        Search(self.problem, run).solve()
 
     def formulation(self, run: Run) -> Formulation:
-        raise NotImplementedError
+        return ClusterMaster(self.problem, run)

@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats
 from solvers.models.limited_choice.moves import descend
-from solvers.models.limited_choice.problem import FREE, Problem
+from solvers.models.limited_choice.problem import Problem
 from solvers.run import Run
 
 _REGION_OPEN_SITES = (2, 9)
@@ -21,9 +21,9 @@ class LocalSearch:
 
     def descend_from(self, start: Bools) -> None:
         problem = self._problem
-        chosen = start | (problem.states != FREE)
+        chosen = start | problem.forced
         self.work += descend(
-            problem.preferences, problem.cost, problem.budget, problem.states, chosen, self._run.flag
+            problem.preferences, problem.cost, problem.budget, ~problem.forced, chosen, self._run.flag
         )
         problem.offer(chosen, self._run)
         self._run.check()

@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import halted, kernel
-from solvers.models.limited_choice.problem import FREE, Preferences, States, share
+from solvers.models.limited_choice.problem import Preferences, share
 
 _SWAPS_PRICED = 6
 """A customer's say in a swap is exact for its best sites. For the rest it errs on the safe side."""
@@ -14,7 +14,7 @@ _NO_SITE = -1
 
 @kernel
 def descend(
-    preferences: Preferences, cost: Floats, budget: float, states: States, chosen: Bools, flag: Ints
+    preferences: Preferences, cost: Floats, budget: float, movable: Bools, chosen: Bools, flag: Ints
 ) -> int:
     """Moves `chosen` within the budget, then to a local optimum. Returns the pairs looked at."""
     work, swapping = 0, False
@@ -25,7 +25,7 @@ def descend(
             swap_row[site] = _NO_SITE
             if chosen[site]:
                 spent += cost[site]
-                if swapping and states[site] == FREE:
+                if swapping and movable[site]:
                     swap_row[site] = rows
                     rows += 1
         flip_gain, swap_bonus = np.zeros(len(cost)), np.zeros((rows, len(cost)))
@@ -33,11 +33,11 @@ def descend(
         work += pairs + swap_bonus.size // 4
 
         if spent > budget:
-            leaving, entering = _least_missed(cost, states, chosen, flip_gain), _NO_SITE
+            leaving, entering = _least_missed(cost, movable, chosen, flip_gain), _NO_SITE
         else:
             noise = _NOISE * (revenue + spent)
             leaving, entering = _best_move(
-                cost, budget - spent, states, chosen, swap_row, flip_gain, swap_bonus, noise
+                cost, budget - spent, movable, chosen, swap_row, flip_gain, swap_bonus, noise
             )
         if leaving != _NO_SITE:
             chosen[leaving] = False
@@ -100,7 +100,7 @@ def _price_moves(
 def _best_move(
     cost: Floats,
     left: float,
-    states: States,
+    movable: Bools,
     chosen: Bools,
     swap_row: Ints,
     flip_gain: Floats,
@@ -110,7 +110,7 @@ def _best_move(
     """The sites that leave and enter."""
     best, leaving, entering = noise, _NO_SITE, _NO_SITE
     for site in range(len(cost)):
-        if states[site] != FREE:
+        if not movable[site]:
             continue
         if not chosen[site]:
             if cost[site] <= left and flip_gain[site] - cost[site] > best:
@@ -126,7 +126,7 @@ def _best_move(
             gain = saved + flip_gain[other] - cost[other] + swap_bonus[swap_row[site], other]
             if (
                 gain > best
-                and states[other] == FREE
+                and movable[other]
                 and not chosen[other]
                 and cost[other] <= left + cost[site]
             ):
@@ -135,10 +135,10 @@ def _best_move(
 
 
 @kernel
-def _least_missed(cost: Floats, states: States, chosen: Bools, flip_gain: Floats) -> int:
+def _least_missed(cost: Floats, movable: Bools, chosen: Bools, flip_gain: Floats) -> int:
     """The chosen site that earns least for its cost."""
     best, leaving = -np.inf, _NO_SITE
     for site in range(len(cost)):
-        if chosen[site] and states[site] == FREE and cost[site] > 0 and flip_gain[site] / cost[site] > best:
+        if chosen[site] and movable[site] and cost[site] > 0 and flip_gain[site] / cost[site] > best:
             best, leaving = flip_gain[site] / cost[site], site
     return leaving

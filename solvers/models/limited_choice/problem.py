@@ -1,14 +1,16 @@
 """The model in the form that every method works on: each customer's list of sites, best first."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Bools, Floats, Ints, Sites, sites_of, widened
+from solvers.arrays import Bools, Floats, Ints, Sites, widened
 from solvers.choice.rule import SplitDemand
 from solvers.compiled import kernel
+from solvers.nearest.grain import grain_of
 from solvers.run import Run
 from solvers.verdict import Verdict
 
@@ -38,13 +40,13 @@ def share(odds: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Only the customers that can be won and the sites that can trade for us, numbered afresh."""
+    """Only the customers that can be won and the sites that may pay their way, numbered afresh."""
 
     preferences: Preferences
-    customer_rows: Ints
     site_rows: Ints
     already_open: Bools
-    states: States
+    forced: Bools
+    """Already open or required."""
     cost: Floats
     budget: float
     """Infinite if there is none; else widened by the equality rule."""
@@ -52,6 +54,16 @@ class Problem:
     @property
     def site_count(self) -> int:
         return len(self.cost)
+
+    @cached_property
+    def states(self) -> States:
+        """What a bound may assume from the start: a site that costs nothing never hurts."""
+        return np.where(self.forced | (self.cost == 0), OPEN, FREE).astype(np.int8)
+
+    @cached_property
+    def noise(self) -> float:
+        """A difference in profit that rounding could make."""
+        return 1e-11 * float(revenues(self.preferences, np.ones(self.site_count, np.bool_)).sum())
 
     def chosen(self, plan: Sites) -> Bools:
         return self.already_open | np.isin(self.site_rows, plan)
@@ -64,48 +76,60 @@ class Problem:
 
     def offer(self, chosen: Bools, run: Run) -> None:
         if self.affordable(chosen):
-            plan = self.site_rows[list(sites_of(chosen & ~self.already_open))]
+            plan = self.site_rows[chosen & ~self.already_open]
             run.offer(Verdict(tuple(plan.tolist()), (), self.profit(chosen)))
 
     def best_of(self, run: Run) -> tuple[Bools, float]:
         """The run's best plan and its profit; at worst, the plan of only the required sites."""
         if run.best is None:
-            self.offer(self.states == OPEN, run)
+            self.offer(self.forced, run)
         assert run.best is not None
         return self.chosen(run.best.plan), run.best.value
 
 
 def problem_of(rule: SplitDemand, margin: float, budget: float | None) -> Problem:
     instance = rule.instance
-    site_rows = np.flatnonzero(instance.leader_may | instance.leader_open)
-    already_open = instance.leader_open[site_rows]
-    cost = np.where(already_open, 0.0, instance.cost[site_rows])
-    spendable = np.inf if budget is None else float(widened(budget))
-
-    odds = rule.odds(site_rows)
     weight = margin * instance.demand
-    customer_rows = np.flatnonzero((weight > 0) & odds.any(axis=1))
-    odds = odds[customer_rows]
+    cost = np.where(instance.leader_open, 0.0, instance.cost)
+    forced = instance.leader_open | instance.required
+    spendable = _spendable(budget, cost[instance.leader_may])
+
+    site_rows = np.flatnonzero(forced | (instance.leader_may & (cost <= spendable)))
+    odds = rule.odds(site_rows)
+    useful = forced[site_rows] | (weight @ (odds / (1.0 + odds)) > cost[site_rows])
+    site_rows = site_rows[useful]
+    winnable = (weight > 0) & odds.any(axis=1, where=useful)
+    odds = odds[np.ix_(winnable, useful)]
+    cost, forced = cost[site_rows], forced[site_rows]
+
+    most_sites = max(1, int((np.cumsum(np.sort(cost)) <= spendable).sum()))
+    return Problem(
+        _preferences(weight[winnable], np.minimum(rule.limit[winnable], most_sites), odds),
+        site_rows,
+        instance.leader_open[site_rows],
+        forced,
+        cost,
+        spendable,
+    )
+
+
+def _spendable(budget: float | None, costs: Floats) -> float:
+    """Less the part that no sum of these costs can use, which would only weaken the bounds."""
+    if budget is None or budget >= costs.sum():
+        return np.inf
+    limit = float(widened(budget))
+    grain = grain_of(costs[costs <= limit])
+    return min(limit, widened(limit // grain * grain)) if grain else limit
+
+
+def _preferences(weight: Floats, limit: Ints, odds: Floats) -> Preferences:
     order = np.argsort(-odds, axis=1, kind="stable").astype(np.uint32)
     odds = np.take_along_axis(odds, order, axis=1)
     listed = odds > 0
     length = listed.sum(axis=1)
-
-    # A lower limit that changes no affordable plan's profit makes every bound tighter.
-    most_sites = max(1, int((np.cumsum(np.sort(cost)) <= widened(spendable)).sum()))
-    limit = np.minimum(np.minimum(rule.limit[customer_rows], length), most_sites)
-    limit[(odds >= _SATURATED_ODDS).sum(axis=1) == length] = 1
-
-    start = np.concatenate([[0], np.cumsum(length)])
-    return Problem(
-        Preferences(weight[customer_rows], limit, start, order[listed], odds[listed]),
-        customer_rows,
-        site_rows,
-        already_open,
-        np.where(already_open | instance.required[site_rows], OPEN, FREE).astype(np.int8),
-        cost,
-        spendable,
-    )
+    # A lower limit that changes no plan's profit makes every bound tighter.
+    limit = np.where((odds >= _SATURATED_ODDS).sum(axis=1) == length, 1, np.minimum(limit, length))
+    return Preferences(weight, limit, np.concatenate([[0], np.cumsum(length)]), order[listed], odds[listed])
 
 
 @kernel
