@@ -49,6 +49,8 @@ class Decision:
     """The answers worth suggesting."""
     free: bool = False
     """Whether values beyond the options are allowed."""
+    chosen: bool = False
+    """Whether the value is the user's own."""
 
     @property
     def key(self) -> str:
@@ -99,7 +101,16 @@ class Inquiry:
         value = guess if given is None else _option_named(given, options) or (given if free else None)
         note = note if given is None and guess is not None else ""
         self.decisions[topic] = Decision(
-            self.table, self.file, topic, value, options, note, question, tuple(likely), free
+            self.table,
+            self.file,
+            topic,
+            value,
+            options,
+            note,
+            question,
+            tuple(likely),
+            free,
+            given is not None,
         )
         if given is not None and value is None:
             del self.decisions[topic]

@@ -104,6 +104,8 @@ def _with_tables_read(document: dict[str, Any], choices: Choices, on_note: OnNot
         return document
     kept = {key: value for key, value in own.items() if key.rpartition(".")[2] not in choices}
     market = read_tables({name: document.get(name) for name in TABLES}, {**kept, **choices}).settled(on_note)
+    if market.distances is not None and market.units.distance and document.get("units") is None:
+        document["units"] = {"distance": market.units.distance}
     return document | {name: getattr(market, name) for name in TABLES}
 
 

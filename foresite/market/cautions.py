@@ -2,19 +2,17 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from foresite.errors import Problem
+from foresite.figures.numbers import counted, number, percent
 from foresite.geo.distances import distance_between
 from foresite.market.columns import PLANAR
 from foresite.market.market import Market
+from foresite.scenario import Scenario
 from solvers.arrays import Floats, widened
-
-if TYPE_CHECKING:
-    from foresite.scenario import Scenario
 
 _OUT_OF_SCALE = 20
 """A radius this many times too large or too small is more likely a wrong unit than a wish."""
@@ -22,7 +20,7 @@ _FAR_SHARE = 0.1
 """Of the market's width: points this far apart cannot be at distance zero."""
 
 
-def cautions(scenario: "Scenario") -> list[Problem]:
+def cautions(scenario: Scenario) -> list[Problem]:
     uses_radius = "radius" in scenario.parameters
     return list(_cautions(scenario.market, scenario.parameters.get("radius"), uses_radius))
 
@@ -100,12 +98,12 @@ def _radius_unit(market: Market, reach: Floats, nearest: Floats) -> Iterator[Pro
     unit = f" {market.units.distance}" if market.units.distance else ""
     remedy = f"Give it in{unit or ' the unit of the distances'}."
     if 0 < longest < radius / _OUT_OF_SCALE:
-        sign = f"the market is only about {_rounded(longest)}{unit} across"
+        sign = f"the market is only about {number(longest)}{unit} across"
     elif typical > radius * _OUT_OF_SCALE:
-        sign = f"the nearest site is typically {_rounded(typical)}{unit} away"
+        sign = f"the nearest site is typically {number(typical)}{unit} away"
     else:
         return
-    yield Problem(f"The radius of {_rounded(radius)}{unit} may be in the wrong unit: {sign}", remedy)
+    yield Problem(f"The radius of {number(radius)}{unit} may be in the wrong unit: {sign}", remedy)
 
 
 def _unreached(market: Market, reach: Floats, nearest: Floats) -> Iterator[Problem]:
@@ -113,7 +111,7 @@ def _unreached(market: Market, reach: Floats, nearest: Floats) -> Iterator[Probl
     lost = customers[np.isinf(nearest) | (nearest > widened(reach))]
     if lost["demand"].any():
         share = lost["demand"].sum() / customers["demand"].sum()
-        cause = f"No site reaches {_counted(len(lost), 'customer')}, with {share:.1%} of the demand"
+        cause = f"No site reaches {counted(len(lost), 'customer')}, with {percent(share)} of the demand"
         listed = np.isinf(nearest).any()
         remedy = (
             "Add their distances to the table." if listed else "Widen the radius, or add sites near them."
@@ -127,7 +125,7 @@ def _sites_without_distances(market: Market) -> Iterator[Problem]:
     sites = market.sites
     counts = np.bincount(pairs["site"].cat.codes[pairs["distance"].notna()], minlength=len(sites))
     if len(idle := sites["id"][(counts == 0) & (sites["status"] != "excluded")]):
-        cause = f"The distance table has no distance to {_counted(len(idle), 'site')}, which can serve nobody"
+        cause = f"The distance table has no distance to {counted(len(idle), 'site')}, which can serve nobody"
         yield Problem(cause, "Add them to the table, or use straight lines.", values=tuple(idle.tolist()))
 
 
@@ -138,14 +136,6 @@ def _false_zeros(market: Market) -> Iterator[Problem]:
     ends = market.customer_points[zeros["customer"].cat.codes], market.site_points[zeros["site"].cat.codes]
     far = zeros[distance_between(*ends, geographic=market.geographic) > _FAR_SHARE * _width(market)]
     if len(far):
-        cause = f"The distance is 0 for {_counted(len(far), 'pair')} of points that lie far apart"
+        cause = f"The distance is 0 for {counted(len(far), 'pair')} of points that lie far apart"
         names = (f"{customer} to {site}" for customer, site in far[["customer", "site"]].head().to_numpy())
         yield Problem(cause, "If there is no route, leave the distance blank.", values=tuple(names))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

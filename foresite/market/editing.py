@@ -13,6 +13,8 @@ from foresite.market.market import Market
 
 Table = Literal["customers", "sites"]
 Row = Mapping[str, Any]
+Area = tuple[float, ...]
+"""West, south, east and north. Across the 180th meridian, east is above 180."""
 
 _DECIMALS = 6
 """A tenth of a metre in degrees, far finer than a click."""
@@ -23,19 +25,21 @@ def add_rows(market: Market, table: Table, rows: Sequence[Row]) -> Market:
     if not rows:
         return market
     old = getattr(market, table)
-    defaults = typical_row(market, table)
+    defaults = _typical_row(market, table)
     fresh = _fresh_ids(old, table[0], len(rows))
     new = pd.DataFrame([{"id": own, **defaults, **_given(row)} for own, row in zip(fresh, rows, strict=True)])
     return market.replace(**{table: pd.concat([old, new], ignore_index=True) if len(old) else new})
 
 
-def typical_row(market: Market, table: Table) -> dict[str, Any]:
+def _typical_row(market: Market, table: Table) -> dict[str, Any]:
     """So that a new site is not a bargain at 1 among sites that cost thousands."""
     frame = getattr(market, table)
     if table == "sites":
         frame = frame[frame["status"] != "open"]
     names = ("demand",) if table == "customers" else ("cost", "attractiveness")
-    row = {name: float(frame[name].quantile(0.5, "lower")) if len(frame) else 1.0 for name in names}
+    row = {
+        name: float(frame[name].quantile(0.5, interpolation="lower")) if len(frame) else 1.0 for name in names
+    }
     if market.axes is not None:
         points = np.vstack([market.customer_points, market.site_points])
         row |= position(market, *(points[len(points) // 2] if len(points) else (0.0, 0.0)))
@@ -71,17 +75,17 @@ def delete_rows(market: Market, table: Table, ids: Collection[str]) -> Market:
     return market.replace(**{table: frame[~frame["id"].isin(ids)]}) if ids else market
 
 
-def ids_within(
-    market: Market, table: Table, west: float, south: float, east: float, north: float
-) -> list[str]:
+def ids_within(market: Market, table: Table, area: Area) -> list[str]:
+    west, south, east, north = area
     x, y = (market.customer_points if table == "customers" else market.site_points).T
     across = (x - west) % 360 if market.geographic else x - west
     inside = (across >= 0) & (across <= east - west) & (y >= south) & (y <= north)
     return getattr(market, table)["id"][inside].tolist()
 
 
-def fill_area(market: Market, west: float, south: float, east: float, north: float, *, sites: int) -> Market:
+def fill_area(market: Market, area: Area, *, sites: int) -> Market:
     """About that many candidates, at the centres of cells that are as square on the ground as they can be."""
+    west, south, east, north = area
     narrowing = np.cos(np.radians((south + north) / 2)) if market.geographic else 1.0
     width, height = (east - west) * narrowing, north - south
     if width <= 0 or height <= 0:

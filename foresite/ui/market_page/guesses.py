@@ -1,0 +1,78 @@
+"""What the reader made of each uploaded table, with a control to change every guess."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from foresite.files.choices import NONE, Decision
+from foresite.files.headings import ROLES
+from foresite.files.reading import Reading
+from foresite.ui.controlled import controlled
+from foresite.ui.market_page.words import LABELS
+from foresite.ui.text import plain
+
+Choose = Callable[[str, str, str | None], None]
+"""Takes a table, a topic and the value."""
+
+_ALWAYS_SHOWN = ("id", "demand", "cost", "totals")
+_CONTROL_WIDTH = 168
+
+
+def show_questions(reading: Reading, choose: Choose) -> None:
+    for decision in reading.questions:
+        with st.container(key=f"market-question-{decision.key}", gap="xsmall"):
+            st.markdown(f"**{decision.table.capitalize()}:** {plain(decision.question)}.")
+            _control(decision, choose, "question")
+
+
+def show_guesses(reading: Reading, tables: list[str], choose: Choose) -> None:
+    tables = [table for table in ROLES if table in tables]
+    for table, tab in zip(
+        tables, st.tabs([f"{table.capitalize()}: columns" for table in tables]), strict=True
+    ):
+        decisions = sorted((each for each in reading.decisions if each.table == table), key=_place)
+        with tab, st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            for decision in filter(_is_prominent, decisions):
+                _control(decision, choose, "guess")
+            with st.popover("More"):
+                with st.container(horizontal=True, gap="xsmall", width=4 * _CONTROL_WIDTH + 30):
+                    for decision in (each for each in decisions if not _is_prominent(each)):
+                        _control(decision, choose, "guess")
+                if table in reading.previews:
+                    st.caption("The first rows, as they were found")
+                    st.dataframe(reading.previews[table].iloc[:, :40].astype("str"), placeholder="")
+
+
+def _place(decision: Decision) -> int:
+    return list(LABELS).index(decision.topic)
+
+
+def _is_prominent(decision: Decision) -> bool:
+    if decision.topic in ROLES[decision.table]:
+        return decision.value != NONE or decision.topic in _ALWAYS_SHOWN
+    several_sheets = decision.topic == "sheet" and len(decision.options) > 1
+    return bool(decision.note) or decision.chosen or several_sheets or decision.topic in _ALWAYS_SHOWN
+
+
+def _control(decision: Decision, choose: Choose, place: str) -> None:
+    options = dict(decision.options)
+    if decision.value is not None:
+        options.setdefault(decision.value, decision.value)
+    asked = place == "question"
+    st.selectbox(
+        LABELS[decision.topic],
+        list(options),
+        None,
+        lambda value: options.get(value, value),
+        placeholder="Choose, or type a code such as EPSG:27700" if decision.topic == "crs" else "Choose",
+        accept_new_options=decision.free,
+        help=plain(decision.note + ".") if decision.note else None,
+        label_visibility="collapsed" if asked else "visible",
+        width="stretch" if asked else _CONTROL_WIDTH,
+        **controlled(
+            f"market-{place}-{decision.key}-choice",
+            decision.value,
+            partial(choose, decision.table, decision.topic),
+        ),
+    )

@@ -1,0 +1,68 @@
+"""The open market at a glance: its size, name, units and cautions, and the way on to solving."""
+
+from dataclasses import asdict, replace
+from functools import partial
+
+import streamlit as st
+
+from foresite.market.cautions import cautions
+from foresite.ui.controlled import controlled
+from foresite.ui.market_page.editor import Editor
+from foresite.ui.market_page.words import headcount
+from foresite.ui.text import guarded, plain, show_problems
+
+_UNIT_EXAMPLES = {"demand": "people", "distance": "min", "money": "k€"}
+
+
+def show_headcount(editor: Editor) -> None:
+    market = editor.market
+    if market.customers.empty and market.sites.empty:
+        st.markdown(
+            "**An empty map.** Upload files, pick a real place, or draw with the tools above the map."
+        )
+    else:
+        st.markdown(f"**{plain(headcount(market))}**")
+
+
+def show_next_steps(editor: Editor) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
+        with st.popover("Name, units and distances"):
+            _details(editor)
+        if editor.market.is_empty:
+            st.caption("Solving needs a customer and a site.", width="content")
+        else:
+            editor.desk.link("Solve", "Go on to solve", primary=True)
+    with st.container(key="slot-market-cautions"):
+        show_problems(cautions(editor.desk.scenario), warning=True)
+
+
+def _details(editor: Editor) -> None:
+    desk, market = editor.desk, editor.market
+    st.text_input(
+        "Scenario name",
+        placeholder="Untitled scenario",
+        max_chars=200,
+        **controlled(
+            "market-name", desk.scenario.name, lambda name: desk.update(desk.scenario.replace(name=name))
+        ),
+    )
+    for quantity, word in asdict(market.units).items():
+        st.text_input(
+            f"Unit of {quantity}",
+            placeholder=f"such as {_UNIT_EXAMPLES[quantity]}",
+            max_chars=24,
+            disabled=quantity == "distance" and market.geographic and market.distances is None,
+            **controlled(f"market-unit-{quantity}", word, partial(_set_unit, editor, quantity)),
+        )
+    if market.distances is None:
+        st.caption("Distances are straight lines. For drive times, upload a distance table.")
+    else:
+        st.caption(
+            f"Distances come from a table of {len(market.distances):,} pairs, and do not follow a move."
+        )
+        straighten = guarded()(lambda: editor.apply(lambda market: market.replace(distances=None)))
+        st.button("Use straight lines instead", on_click=straighten, disabled=market.axes is None)
+
+
+def _set_unit(editor: Editor, quantity: str, word: str) -> None:
+    editor.apply(lambda market: market.replace(units=replace(market.units, **{quantity: word.strip()})))

@@ -1,0 +1,35 @@
+"""Upload, draw or pick the customers and sites."""
+
+import streamlit as st
+
+from foresite.ui.frame import open_page
+from foresite.ui.market_page.drawing import show_drawing
+from foresite.ui.market_page.editor import editor_of
+from foresite.ui.market_page.modes import pick_mode, show_preview
+from foresite.ui.market_page.overview import show_headcount, show_next_steps
+from foresite.ui.market_page.starters import STARTERS
+from foresite.ui.market_page.tables import show_table
+from foresite.ui.market_page.uploads import show_upload_controls, show_upload_preview
+
+with open_page("Market") as desk:
+    panel, canvas = st.columns([35, 65], gap="medium")
+    with panel:
+        mode = pick_mode()
+    if mode == "Edit":
+        editor = editor_of(desk)
+        with canvas:
+            show_drawing(editor)
+        with panel:
+            show_headcount(editor)
+            show_table(editor)
+            show_next_steps(editor)
+    elif mode == "Upload":
+        with panel:
+            show_upload_controls(desk)
+        with canvas:
+            show_upload_preview(desk)
+    else:
+        with panel:
+            preview = STARTERS[mode](desk)
+        with canvas:
+            show_preview(preview)
