@@ -1,70 +1,38 @@
 """Good plans quickly: a few sensible starts, each improved by re-choosing one or two of its sites."""
 
 import itertools
-import math
 
 import numpy as np
 
-from solvers.arrays import Bools, Sites, mask_of, sites_of
+from solvers.arrays import Sites, mask_of, sites_of
+from solvers.nearest.explorer import Explorer
 from solvers.nearest.prizes import improve_choice, leader_prizes
 from solvers.nearest.referee import Referee
-from solvers.nearest.tree import EXHAUSTED, NODES, UNREFUTED, advance, new_tree, plant
 
-_NODES_AT_ONCE = 20_000
+
 _NODES_A_NEIGHBOURHOOD = 2_000
 
 
-class Explorer:
-    """Runs the compiled tree, and brings the plans that the pool cannot refute before the referee."""
-
-    def __init__(self, referee: Referee) -> None:
-        self.referee = referee
-        self._rival = rival = referee.rival
-        self._tree = new_tree(rival.contest, rival.leader_purse, rival.instance.leader_may)
-
-    def explore(self, taken: Bools, free: Bools, nodes: float = math.inf, judged: float = math.inf) -> None:
-        """Try all plans that add `free` sites to `taken`, short of so many nodes and `referee.judged`."""
-        referee, rival, tree = self.referee, self._rival, self._tree
-        plant(tree, rival.contest, rival.leader_purse, taken, free)
-        state = UNREFUTED
-        while state != EXHAUSTED and tree.cursor[NODES] < nodes and referee.judged < judged:
-            visited = int(tree.cursor[NODES])
-            until = int(min(nodes, visited + _NODES_AT_ONCE))
-            state = advance(
-                tree,
-                rival.contest,
-                referee.pool.slots,
-                rival.leader_purse.costs,
-                referee.need,
-                until,
-                referee.run.flag,
-            )
-            referee.run.record.nodes += int(tree.cursor[NODES]) - visited
-            referee.run.check()
-            if state == UNREFUTED:
-                referee.consider(sites_of(tree.taken))
-
-    def climb(self, most_dropped: int, judgements: int) -> None:
-        """Drop sites from the best plan and refill it in every way, until that no longer helps."""
-        referee, instance = self.referee, self._rival.instance
-        limit = referee.judged + judgements
-        tried: set[Sites] = set()
-        while referee.judged < limit and len(tried) < judgements:
-            assert referee.best is not None
-            plan = set(referee.best.plan)
-            optional = [site for site in referee.best.plan if not instance.required[site]]
-            cores = (
-                tuple(sorted(plan.difference(dropped)))
-                for count in range(most_dropped + 1)
-                for dropped in itertools.combinations(optional, count)
-            )
-            core = next((core for core in cores if core not in tried), None)
-            if core is None:
-                return
-            tried.add(core)
-            self.explore(
-                mask_of(core, instance.site_count), instance.leader_may, _NODES_A_NEIGHBOURHOOD, limit
-            )
+def climb(explorer: Explorer, most_dropped: int, judgements: int) -> None:
+    """Drop sites from the best plan and refill it in every way, until that no longer helps."""
+    referee = explorer.referee
+    instance, limit = referee.rival.instance, referee.judged + judgements
+    tried: set[Sites] = set()
+    while referee.judged < limit and len(tried) < judgements:
+        assert referee.best is not None
+        plan = set(referee.best.plan)
+        optional = [site for site in referee.best.plan if not instance.required[site]]
+        cores = (
+            tuple(sorted(plan.difference(dropped)))
+            for count in range(most_dropped + 1)
+            for dropped in itertools.combinations(optional, count)
+        )
+        core = next((core for core in cores if core not in tried), None)
+        if core is None:
+            return
+        tried.add(core)
+        taken = mask_of(core, instance.site_count)
+        explorer.explore(taken, instance.leader_may, _NODES_A_NEIGHBOURHOOD, limit - referee.judged)
 
 
 def find_good_plan(explorer: Explorer, *, thorough: bool) -> None:
@@ -77,7 +45,7 @@ def find_good_plan(explorer: Explorer, *, thorough: bool) -> None:
     for plan in starts if thorough else starts[:1]:
         referee.restart(exact=False)
         referee.consider(plan)
-        explorer.climb(2 if thorough else 1, judgements // (len(starts) if thorough else 1))
+        climb(explorer, 2 if thorough else 1, judgements // (len(starts) if thorough else 1))
         assert referee.best is not None
         found.append(referee.best)
     found.sort(key=lambda verdict: -verdict.value)
@@ -85,19 +53,18 @@ def find_good_plan(explorer: Explorer, *, thorough: bool) -> None:
     referee.restart(exact=True)
     for verdict in found:
         referee.consider(verdict.plan)
-    explorer.climb(1, judgements // 4)
+    climb(explorer, 1, judgements // 4)
 
 
 def _starting_plans(referee: Referee) -> list[Sites]:
     """The best plans against rivals that scatter some number of sites at random."""
     rival = referee.rival
-    contest, purse, required = rival.contest, rival.leader_purse, rival.instance.required
+    contest, purse, required = rival.contest, rival.spare_purse, rival.instance.required
     rival_costs = rival.purse.costs[rival.instance.follower_may]
     rival_sites = int((np.cumsum(np.sort(rival_costs)) <= rival.purse.budget).sum())
     places = np.arange(contest.leader_order.shape[1])
-    # The required sites stay: nothing farther counts, and what they cost is spent.
+    # The required sites stay: nothing farther counts.
     depth = np.minimum(contest.leader_count, contest.leader_place[required].min(axis=0, initial=len(places)))
-    purse = purse._replace(budget=max(0.0, purse.budget - float(purse.costs[required].sum())))
     plans = []
     for sites in (2 * rival_sites, rival_sites / 2, 6 * rival_sites):
         chance = (1 - places / max(1, len(places))) ** sites

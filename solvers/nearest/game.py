@@ -9,7 +9,8 @@ from solvers.arrays import Sites
 from solvers.engines.formulation import Formulation
 from solvers.game import Game
 from solvers.instance import Instance
-from solvers.nearest.climbing import Explorer, find_good_plan
+from solvers.nearest.climbing import find_good_plan
+from solvers.nearest.explorer import Explorer
 from solvers.nearest.master import ReplyMaster
 from solvers.nearest.referee import Referee
 from solvers.nearest.rival import Rival

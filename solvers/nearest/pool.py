@@ -24,6 +24,8 @@ class Slots(NamedTuple):
     guarded: Bools
     """Whether the slot has any guard."""
     offset: Floats
+    version: Ints
+    """Rises whenever the slot is given to another reply."""
     recent: Ints
     """Slots, the most recently useful first."""
     filled: Ints
@@ -33,13 +35,18 @@ class Slots(NamedTuple):
 class ReplyPool:
     """When full it forgets the reply that was useful longest ago. Slot 0 keeps "no reply" for good."""
 
-    def __init__(self, contest: Contest, leader_may: Bools, idle_offset: float = 0.0) -> None:
+    def __init__(
+        self, contest: Contest, leader_may: Bools, idle_offset: float = 0.0, rival_costs: Floats | None = None
+    ) -> None:
+        """Given its costs, the rival may move to another site where the leader takes one of a reply's."""
+        self._rival_costs = rival_costs
         shape = (int(np.clip(_MOST_CELLS // (1 + len(contest.demand)), _FEWEST_SLOTS, _MOST_SLOTS)),)
         self.slots = Slots(
             depth=np.empty(shape + contest.demand.shape, np.int32),
             guard=np.empty(shape + contest.demand.shape, np.int32),
             guarded=np.zeros(shape, np.bool_),
             offset=np.zeros(shape),
+            version=np.zeros(shape, np.int64),
             recent=np.arange(shape[0], dtype=np.int64),
             filled=np.ones(1, np.int64),
         )
@@ -68,9 +75,14 @@ class ReplyPool:
 
     def _write(self, slot: int, contest: Contest, reply: Sites) -> None:
         slots, chosen = self.slots, mask_of(reply, len(self._leader_may))
+        slots.version[slot] += 1
         slots.guarded[slot] = _find_defenders(
             contest, chosen, self._leader_may, slots.depth[slot], slots.guard[slot]
         )
+        if self._rival_costs is not None:
+            for site in reply:
+                if self._leader_may[site]:
+                    _move_aside(contest, chosen, self._leader_may, site, self._rival_costs, slots.depth[slot])
 
 
 @kernel
@@ -102,3 +114,36 @@ def _find_defenders(
                         guard[customer], guarded = site, True
                 break
     return guarded
+
+
+@kernel
+def _move_aside(
+    contest: Contest, chosen: Bools, leader_may: Bools, site: int, costs: Floats, depth: Indices
+) -> None:
+    """Should the leader take `site`, the rival opens the one, no dearer, that wins back most of its customers.
+
+    Taking the site then defends only the others (Roboredo and Pessoa's strengthened inequality).
+    """
+    order, place = contest.follower_order, contest.leader_place
+    regained, substitute = np.zeros(len(costs)), -1
+    for _ in range(2):
+        for customer in range(len(depth)):
+            own = place[site, customer]
+            if own == NOWHERE or own + 1 != depth[customer]:
+                continue
+            leading = -1
+            for rank in range(contest.follower_count[customer]):
+                if chosen[order[customer, rank]]:
+                    leading = order[customer, rank]
+                    break
+            if leading != site:
+                continue
+            for rank in range(contest.follower_count[customer]):
+                other = order[customer, rank]
+                if other == site or contest.beaten_by[customer, rank] > own:
+                    break
+                # The leader must not be able to take the substitute too without defending the customer.
+                if costs[other] <= costs[site] and (place[other, customer] < own or not leader_may[other]):
+                    regained[other] += contest.demand[customer]
+                    depth[customer] -= other == substitute
+        substitute = np.argmax(regained)

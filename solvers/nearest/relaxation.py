@@ -1,5 +1,6 @@
 """Bounds that combine many replies, by cutting planes on a linear relaxation."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,17 @@ class Relaxation:
         point = np.zeros(self._referee.rival.instance.site_count)
         point[self.sites] = values
         return point
+
+    def plan_count(self, branch: Branch) -> float:
+        """Roughly how many plans the branch holds."""
+        basis = branch.basis
+        room = self.budget - self.costs @ basis.lower
+        costs = self.costs[(basis.lower < basis.upper) & (self.costs <= room)]
+        if not len(costs):
+            return 1.0
+        picks = min(len(costs) / 2, room / (costs.mean() + 1e-100))
+        logarithm = math.lgamma(len(costs) + 1) - math.lgamma(picks + 1) - math.lgamma(len(costs) - picks + 1)
+        return math.exp(min(logarithm, 100.0))
 
     def tighten(self, branch: Branch, rounds: int) -> Branch:
         """Cut for up to so many rounds, then fix the sites that the bound decides."""

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,8 +14,12 @@ from solvers.nearest.grain import grain_of, purse_for
 from solvers.nearest.pool import ReplyPool
 from solvers.nearest.prizes import Prizes, improve_choice, rival_prizes
 from solvers.nearest.rule import NearestParameters
+from solvers.nearest.stack import Stack
 from solvers.run import Run
 from solvers.verdict import Verdict
+
+Sieve = Callable[[Stack, float], None]
+"""Drops the top node's candidates that it can prove to be in no plan worth that much."""
 
 
 class Rival(ABC):
@@ -30,6 +35,9 @@ class Rival(ABC):
         self.leader_purse = purse_for(
             np.where(instance.leader_may, instance.cost, 0.0), parameters.leader_budget
         )
+        spare = self.leader_purse.budget - float(self.leader_purse.costs[instance.required].sum())
+        self.spare_purse = self.leader_purse._replace(budget=max(0.0, spare))
+        """The leader's, once the required sites are paid for."""
         self.total = float(self.contest.demand.sum())
         self.noise = 1e-12 * self.total or 1e-300
         self._grain = grain_of(instance.demand)
@@ -46,7 +54,10 @@ class Rival(ABC):
         return 0.0
 
     def new_pool(self) -> ReplyPool:
-        return ReplyPool(self.contest, self.instance.leader_may)
+        return ReplyPool(self.contest, self.instance.leader_may, rival_costs=self.purse.costs)
+
+    def new_sieve(self) -> Sieve | None:
+        return None
 
     def least_gain(self, fraction: float = 1.0) -> float:
         """The least by which two sums of demands, counted in this fraction, can differ."""

@@ -10,6 +10,7 @@ from solvers.engines.master import Cut, Master, not_all, unit_for
 from solvers.errors import MethodUnavailable, Stopped
 from solvers.nearest.contest import NOWHERE, Contest, Indices
 from solvers.nearest.grain import Purse
+from solvers.nearest.pool import ReplyPool
 from solvers.nearest.prizes import Prizes
 from solvers.nearest.rival import Rival
 from solvers.run import Run
@@ -69,7 +70,7 @@ class AssignmentModel(Formulation):
                 f"and takes {_MOST_PAIRS:,} at most. Leave the formulation out, or set a smaller radius."
             )
         self.rival, self.engine, self.run = rival, engine, run
-        self.pool = rival.new_pool()
+        self.pool = ReplyPool(contest, instance.leader_may)
         master = Master(unit=unit_for(rival.total))
         self.weights = contest.demand / master.unit
         allowed = (instance.leader_may & (purse.costs <= purse.budget)) | instance.required

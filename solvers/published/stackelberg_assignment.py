@@ -145,11 +145,10 @@ class _Assignment(AssignmentModel):
             master.objective[column] *= sign * ours[customer]
 
     def _best_answer_to(self, reply: Sites) -> Sites:
-        contest, required, purse = self.rival.contest, self.rival.instance.required, self.rival.leader_purse
+        contest, required, purse = self.rival.contest, self.rival.instance.required, self.rival.spare_purse
         depth = np.minimum(self.defenders(reply)[0], contest.leader_count)
         settled = (self.first_places(sites_of(required)) < depth) | (
             contest.held & (depth == contest.leader_count)
         )
         prizes = leader_prizes(contest, np.where(settled, 0, depth), np.ones(contest.leader_order.shape[1]))
-        purse = purse._replace(budget=purse.budget - purse.costs[required].sum())
         return sites_of(Choice(prizes, purse, self.master.unit).best(self.engine, self.run) | required)

@@ -1,27 +1,21 @@
-"""The rival is out for itself: keep the most demand against the reply that wins the rival most."""
+"""The rival that maximises its own demand."""
 
 import math
 
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Sites, sites_of
-from solvers.game import Traits, Wording
 from solvers.instance import Instance
+from solvers.models.stackelberg.unserved import UnservedSieve
 from solvers.nearest.contest import NOWHERE
 from solvers.nearest.cover import best_cover
-from solvers.nearest.game import NearestGame
 from solvers.nearest.prizes import Prizes, customers_won, improve_choice
-from solvers.nearest.rival import Rival
+from solvers.nearest.rival import Rival, Sieve
 from solvers.nearest.rule import NearestParameters
-from solvers.parameters import Outlook
 from solvers.run import Run
 from solvers.verdict import Verdict
 
 _SCREENING_DISCOUNT = 0.5
-
-
-class StackelbergParameters(NearestParameters):
-    outlook: Outlook = "optimistic"
 
 
 class SelfishRival(Rival):
@@ -31,13 +25,17 @@ class SelfishRival(Rival):
     arena the leader holds every customer that the rival does not.
     """
 
-    def __init__(self, instance: Instance, parameters: StackelbergParameters) -> None:
+    def __init__(self, instance: Instance, parameters: NearestParameters, *, optimistic: bool) -> None:
         super().__init__(instance, parameters)
         contest = self.contest
         self.arena = contest._replace(held=~contest.rival_held)
-        self._optimistic = parameters.outlook == "optimistic"
+        self._optimistic = optimistic
         servable = contest.held | contest.rival_held | (contest.leader_count + contest.follower_count > 0)
         self._never_served = float(contest.demand[~servable].sum())
+        self._at_stake = servable & ~contest.held & ~contest.rival_held
+
+    def new_sieve(self) -> Sieve | None:
+        return UnservedSieve(self.contest, self._at_stake, self.purse, self.leader_purse.costs)
 
     def offset(self, reply: Sites) -> float:
         return -self._never_served
@@ -97,17 +95,3 @@ class SelfishRival(Rival):
 
 def _verdict(plan: Sites, prizes: Prizes, ours: Floats, chosen: Bools, *, exact: bool) -> Verdict:
     return Verdict(plan, sites_of(chosen), float(ours[~customers_won(prizes, chosen)].sum()), exact)
-
-
-class Stackelberg(NearestGame[StackelbergParameters]):
-    declaration = StackelbergParameters
-    wording = Wording(
-        question="The rival looks after itself",
-        title="Competitive maximal covering problem",
-        objective="Demand we keep",
-        unit="demand",
-    )
-    traits = Traits(rival="selfish", choice="nearest", family="grid")
-
-    def build_rival(self) -> Rival:
-        return SelfishRival(self.instance, self.parameters)

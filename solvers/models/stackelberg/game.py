@@ -1,0 +1,28 @@
+"""The stackelberg model as the rest of Foresite sees it."""
+
+from solvers.game import Traits, Wording
+from solvers.models.stackelberg.rival import SelfishRival
+from solvers.nearest.game import NearestGame
+from solvers.nearest.rival import Rival
+from solvers.nearest.rule import NearestParameters
+from solvers.parameters import Outlook
+
+
+class StackelbergParameters(NearestParameters):
+    outlook: Outlook = "optimistic"
+
+
+class Stackelberg(NearestGame[StackelbergParameters]):
+    declaration = StackelbergParameters
+    wording = Wording(
+        question="The rival looks after itself",
+        title="Competitive maximal covering problem",
+        objective="Demand we keep",
+        unit="demand",
+    )
+    traits = Traits(rival="selfish", choice="nearest", family="grid")
+
+    def build_rival(self) -> Rival:
+        return SelfishRival(
+            self.instance, self.parameters, optimistic=self.parameters.outlook == "optimistic"
+        )
