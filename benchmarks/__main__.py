@@ -46,7 +46,8 @@ def _machine() -> str:
     named = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
     memory = f"{psutil.virtual_memory().total / 2**30:.0f} GB"
     processor = named[1] if named else platform.processor()
-    return f"{processor}, {os.cpu_count()} cores, {memory}, {platform.system()}, Python {platform.python_version()}"
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{processor}, {os.cpu_count()} cores, {memory}, {system}"
 
 
 if __name__ == "__main__":

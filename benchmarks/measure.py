@@ -15,7 +15,7 @@ Measurement = dict[str, Any]
 
 
 def measure(row: Row, public: Path | None) -> Measurement:
-    """Our method, and in the ratio section every published formulation on SCIP, checked against each other."""
+    """Our method and, in the ratio section, each published formulation on SCIP. They must agree."""
     _apart(_solve, row, public, None, 0.5)  # compiles, which would count towards the peak
     measured = _apart(_solve, row, public, None, row.limit)
     if row.section == "ratio":

@@ -16,6 +16,16 @@ _SLOW_BASELINE = 10.0
 def write_report(results: dict[str, Any]) -> None:
     from benchmarks.growth import draw_growth  # matplotlib would weigh on every measured process
 
+    PAGE.write_text(with_tables(PAGE.read_text(encoding="utf-8"), results), encoding="utf-8")
+    series: dict[str, list[tuple[int, float, float]]] = {}
+    for row, ours in measured_rows(results, "ratio"):
+        series.setdefault(row.model, []).append(
+            (_size(row, ours), ours["seconds"], _fastest_baseline(ours)[1])
+        )
+    draw_growth(series, DOCS / "images" / "growth.png")
+
+
+def with_tables(text: str, results: dict[str, Any]) -> str:
     blocks = {
         "machine": results["machine"] + ".",
         "speed-up": _table(("Model", "Rows", "Geometric mean"), _speed_ups(results)),
@@ -28,18 +38,11 @@ def write_report(results: dict[str, Any]) -> None:
         ),
         **{section: _plain_table(results, section) for section in ("reach", "scale", "public", "long")},
     }
-    text = PAGE.read_text(encoding="utf-8")
     for name, block in blocks.items():
         text = re.sub(
             rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", rf"\g<1>{block}\n\g<2>", text, flags=re.DOTALL
         )
-    PAGE.write_text(text, encoding="utf-8")
-    series: dict[str, list[tuple[int, float, float]]] = {}
-    for row, ours in measured_rows(results, "ratio"):
-        series.setdefault(row.model, []).append(
-            (_size(row, ours), ours["seconds"], _fastest_baseline(ours)[1])
-        )
-    draw_growth(series, DOCS / "images" / "growth.png")
+    return text
 
 
 def measured_rows(results: dict[str, Any], section: str) -> Iterator[tuple[Row, Measurement]]:

@@ -62,7 +62,7 @@ class Attempt:
         return self._answer(verdict, interrupted)
 
     def evaluate(self, choose: Callable[[Game[Any]], Sites]) -> Answer:
-        """`choose` names the plan once the game is prepared, since only then is it known what may be in it."""
+        """`choose` names the plan once the game is prepared: only then is it known what may be in it."""
         self.record.method = "evaluate"
         with Run(self.record, cancelled=self._cancelled).limited(self._limit) as run:
             self.game.prepare(run)

@@ -87,7 +87,7 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
             margin=1,
             travel_cost=0.005,
         ),
-        "Two builders' merchants in Hungary each open as many yards as pay; we move first, but the rival builds for less.",
+        "Two builders' merchants in Hungary open as many yards as pay. We move first; they build for less.",
         "gurobi",
     )
 
@@ -117,7 +117,7 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
             "Electronics shops in Bulgaria",
             "limited-choice",
             ("BG", towns, sites),
-            "The rival's shops, the candidate sites, their costs, the margin and the way that shoppers choose",
+            "The rival's shops, the candidate sites, their costs, the margin and how shoppers choose",
             money="€",
             margin=5,
             choice_limit=2,
@@ -163,7 +163,7 @@ def _scenario(
 
 
 def _towns(country: str, count: int) -> pd.DataFrame:
-    """GeoNames lists some districts beside their city. Leaving out what lies within a city counts nobody twice."""
+    """GeoNames lists some districts beside their city, so what lies within a city is left out."""
     towns = places.towns_of(country).head(3 * count)
     people = towns["demand"].to_numpy()
     city_radius = np.where(people >= _CITY, np.sqrt(people / _PEOPLE_PER_KM2 / np.pi), 0)

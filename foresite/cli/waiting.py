@@ -39,7 +39,7 @@ class Watch:
         self.text, self.share = f"Sweeping: {finished} of {total} cells", finished / total
 
     def until_done(self, work: Callable[[], T]) -> T:
-        """The work gets a thread of its own, since only the main one hears Ctrl-C and kernels do not yield."""
+        """The work gets its own thread: only the main one hears Ctrl-C, and kernels do not yield."""
         outcome: Future[T] = Future()
 
         def run() -> None:

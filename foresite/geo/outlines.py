@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 
 from foresite.locations import DATA
 
@@ -34,9 +35,7 @@ def land_in(west: float, south: float, east: float, north: float) -> shapely.Mul
             near[shapely.area(near) > 4 * tolerance**2], tolerance, preserve_topology=False
         )
         cut = shapely.get_parts(shapely.intersection(near, shapely.box(*view)))
-        found += list(
-            shapely.transform(cut[shapely.area(cut) > 0], lambda points, turn=turn: points + (turn, 0))
-        )
+        found += [translate(part, turn) for part in cut[shapely.area(cut) > 0]]
     return shapely.MultiPolygon(found)
 
 

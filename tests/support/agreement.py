@@ -6,7 +6,7 @@ import foresite
 
 
 def assert_agrees(document, brute_value, value_of_plan, method="auto", formulation=None):
-    """`value_of_plan` takes a frozenset of ids. An exact method must prove `brute_value`; any must be honest."""
+    """`value_of_plan` takes a frozenset of ids. Exact methods must prove `brute_value`; all be honest."""
     scenario = foresite.Scenario.from_dict(document)
     result = foresite.solve(scenario, method=method, formulation=formulation)
     slack = 1e-6 * abs(brute_value) + 1e-9 * scenario.market.customers["demand"].sum()

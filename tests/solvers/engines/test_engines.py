@@ -1,4 +1,4 @@
-"""Both engines on a problem that is no model of ours: pick 4 of 14 columns to maximise the smallest row sum."""
+"""Both engines on a problem that is no model of ours: pick 4 columns to maximise the smallest row sum."""
 
 from itertools import combinations
 
