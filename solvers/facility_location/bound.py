@@ -89,10 +89,11 @@ def tighten(
         for candidate in range(sites):
             gain[candidate] = -problem.price[candidate]
         for customer in range(customers):
-            bound += threshold[customer]
+            hurdle = threshold[customer]
+            bound += hurdle
             for entry in range(start[customer], start[customer + 1]):
-                if value[entry] > threshold[customer]:
-                    gain[site[entry]] += value[entry] - threshold[customer]
+                if value[entry] > hurdle:
+                    gain[site[entry]] += value[entry] - hurdle
                 elif falling:
                     break
         bound += fill_budget(gain, problem.weight, status, room, taken)
@@ -108,13 +109,13 @@ def tighten(
             break
         length = 0.0
         for customer in range(customers):
-            excess = -1.0
+            excess, hurdle = -1.0, threshold[customer]
             for entry in range(start[customer], start[customer + 1]):
-                if value[entry] > threshold[customer]:
+                if value[entry] > hurdle:
                     excess += taken[site[entry]]
                 elif falling:
                     break
-            if excess < 0 and threshold[customer] <= floor[customer]:
+            if excess < 0 and hurdle <= floor[customer]:
                 excess = direction[customer] = 0.0
             direction[customer] = excess + _MEMORY * direction[customer]
             length += problem.scale[customer] * direction[customer] ** 2

@@ -40,7 +40,8 @@ def best_sites(
         if room < 0 or bounds[top] <= best + problem.slack:
             top -= 1
             continue
-        steps = 10 + (min(10 * free, 1000) if visited == 0 else min(free, 60))
+        # The root gets a short round first: its long one needs a good choice to aim at.
+        steps = 10 + (min(10 * free, 1000) if visited == 1 else min(free, 60 if visited else 20))
         bound = tighten(problem, here, room, node, best, steps, flag)
         visited += 1
         if bound > best + problem.slack:
@@ -56,7 +57,7 @@ def best_sites(
         branch = nearest_to(0.5, node.usage, here)
         if branch < 0 or bound <= best + problem.slack:
             top -= 1
-        elif fix_by_reduced_gain(here, node.reduced, bound - best - problem.slack) == 0:
+        elif fix_by_reduced_gain(here, node.reduced, bound - best - problem.slack) == 0 and visited > 1:
             split(stack, bounds, top, branch, bounds[top])
             top += 1
     for pending in range(top + 1):

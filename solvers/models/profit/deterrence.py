@@ -109,7 +109,7 @@ def deter(
         best = min(best, bound)
         if stalled > 3 + steps // 50:
             pace, stalled = pace / 2, 0
-        if best <= target or pace < 0.005 or halted(flag):
+        if best <= target or pace < 0.005 or step == steps - 1 or halted(flag):
             break
 
         length = 0.0

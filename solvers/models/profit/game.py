@@ -27,9 +27,10 @@ from solvers.parameters import (
 from solvers.run import Run
 from solvers.verdict import Holding, Outcome, Total, Verdict
 
-_SITES_PAID_FOR = 7
+_SITES_PAID_FOR = 5
 """A suggested margin makes the whole market worth about this many sites."""
 _MANY_SITES = 30
+"""Beyond this a proof is slow, so a budget is suggested and a better first plan pays for itself."""
 
 
 class ProfitParameters(Parameters):
@@ -70,8 +71,10 @@ class Profit(Game[ProfitParameters]):
             "margin": _rounded(margin),
             "travel_cost": _rounded(margin / 2 / farthest) if farthest else 0.0,
         }
-        if instance.leader_may.sum() > _MANY_SITES:
-            suggestion["leader_budget"] = float(instance.cost[instance.required].sum()) + 3 * typical_cost
+        if (candidates := instance.leader_may.sum()) > _MANY_SITES:
+            new_sites = 3 if candidates <= 1.5 * _MANY_SITES else 2
+            required = float(instance.cost[instance.required].sum())
+            suggestion["leader_budget"] = required + new_sites * typical_cost
         return suggestion
 
     @cached_property

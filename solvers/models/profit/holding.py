@@ -13,7 +13,7 @@ from solvers.compiled import kernel
 from solvers.facility_location.problem import Problem
 from solvers.models.profit.rankings import Rankings
 
-_MOST_COMPARISONS = 20_000_000
+_MOST_COMPARISONS = 4_000_000
 """The test of holding compares every entry with every customer, so large markets go without it."""
 
 

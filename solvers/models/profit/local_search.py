@@ -9,7 +9,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Sites, as_sites, mask_of
 from solvers.compiled import kernel
 from solvers.facility_location.branching import budget_left, round_usage
-from solvers.facility_location.search import NO_NODE_LIMIT, locate
+from solvers.facility_location.search import locate
 from solvers.models.profit.deterrence import deter, new_prices
 from solvers.models.profit.holding import bounding_problem
 from solvers.models.profit.leader import Leader
@@ -30,6 +30,7 @@ _SHARE_OF_TIME = 0.7
 
 def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
     """Ends with an exact reply to its plan, unless the run stops first."""
+    run.prove(leader.rankings.scale.sum())
     with run.limited(run.remaining * _SHARE_OF_TIME) as phase:
         search = _LocalSearch(leader, phase)
         starts = [search.judge(_beresnev_plan(leader, phase))]
@@ -79,11 +80,12 @@ class _LocalSearch:
     def judge(self, plan: Sites) -> Verdict:
         if plan not in self.judged:
             if self.size < _ESTIMATE_FROM:
-                verdict = self.leader.judge(plan, self.run, NO_NODE_LIMIT)
+                verdict = self.leader.judge(plan, self.run)
             else:
                 verdict = replace(self.leader.judge(plan, self.run, nodes=0), exact=False)
             self.judged[plan] = verdict
-            if not self.run.stopped and verdict.value > self.best_value:
+            # A reply that was cut short flatters its plan, and is better only than nothing.
+            if verdict.value > self.best_value and (len(self.judged) == 1 or not self.run.stopped):
                 self.best_value = verdict.value
                 self.leader.offer(verdict, self.run)
             self.run.check()

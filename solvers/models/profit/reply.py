@@ -4,12 +4,14 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import kernel
+from solvers.facility_location.bound import new_relaxation, tighten
 from solvers.facility_location.problem import CLOSED, FREE, Problem, Statuses, improve, sum_over, value_of
 from solvers.facility_location.search import best_sites
 from solvers.models.profit.rankings import Rankings
 
 _TIE_WEIGHT = 1e-3
 """The weight of the leader's revenue in the second step. Any is exact; a small one prunes best."""
+_REFUTING_STEPS = 30
 
 
 @kernel
@@ -71,27 +73,50 @@ def _revenue_kept(problem: Problem, reply: Bools, at_stake: Floats) -> float:
 
 
 @kernel
+def _tilted(problem: Problem, at_stake: Floats, tilt: float) -> Problem:
+    """The follower's profit plus `tilt` times the leader's revenue."""
+    start, site, value, fallback, scale, price, weight, budget, slack = problem
+    shifted = np.empty(len(at_stake))
+    for customer in range(len(at_stake)):
+        shifted[customer] = fallback[customer] + tilt * at_stake[customer]
+    return Problem(start, site, value, shifted, scale, price, weight, budget, slack)
+
+
+@kernel
 def find_reply(
     rankings: Rankings, plan: Bools, to_beat: float, nodes: int, flag: Ints
 ) -> tuple[Bools, float, bool]:
     """The reply, the leader's profit under it, and whether each step was proven within so many nodes.
 
-    The second step is left out where it cannot lift the profit above `to_beat`.
+    It gives up as soon as the leader's profit is sure not to exceed `to_beat`.
     """
     problem, status, at_stake = _follower_problem(rankings, plan)
-    reply = np.zeros(len(plan), np.bool_)
+    reply, cost = np.zeros(len(plan), np.bool_), sum_over(rankings.cost, plan)
+    needed, unopposed, idle = (
+        to_beat + cost,
+        _revenue_kept(problem, reply, at_stake),
+        value_of(problem, reply),
+    )
+    if unopposed <= needed:
+        return reply, unopposed - cost, False
     improve(problem, status, reply, flag)
+    kept, earned = _revenue_kept(problem, reply, at_stake), value_of(problem, reply)
+    if kept < needed:
+        # It is far quicker to show that no reply as good as this leaves enough than to find the best.
+        tilt = min(0.5, 0.6 * (earned - idle) / (unopposed - needed))
+        tilted, target = _tilted(problem, at_stake, tilt), earned + tilt * needed - 2 * rankings.noise
+        relaxation, steps = new_relaxation(tilted), np.int64(_REFUTING_STEPS)
+        if (
+            tighten(tilted, status.copy(), problem.budget, relaxation, target, steps, flag)
+            <= target + problem.slack
+        ):
+            return reply, kept - cost, False
+
     _, proven = best_sites(problem, status, reply, problem, -np.inf, nodes, flag)
-    cost = sum_over(rankings.cost, plan)
-    profit = _revenue_kept(problem, reply, at_stake) - cost
-    if not proven or (profit <= to_beat and not rankings.optimistic):
-        return reply, profit, False
-    fallback = np.empty(len(at_stake))
-    weight = _TIE_WEIGHT if rankings.optimistic else -_TIE_WEIGHT
-    for customer in range(len(at_stake)):
-        fallback[customer] = problem.fallback[customer] + weight * at_stake[customer]
-    start, site, value, _, scale, price, _, budget, slack = problem
-    tilted = Problem(start, site, value, fallback, scale, price, price, budget, slack)
+    kept = _revenue_kept(problem, reply, at_stake)
+    if not proven or (kept <= needed and not rankings.optimistic):
+        return reply, kept - cost, False
+    tilted = _tilted(problem, at_stake, _TIE_WEIGHT if rankings.optimistic else -_TIE_WEIGHT)
     least = value_of(problem, reply) - rankings.noise
     _, proven = best_sites(tilted, status, reply, problem, least, nodes, flag)
     return reply, _revenue_kept(problem, reply, at_stake) - cost, proven

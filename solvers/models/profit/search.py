@@ -15,7 +15,9 @@ from solvers.run import Run
 
 _ENTRIES_BETWEEN_REPORTS = 1_000_000
 _PLANS_A_BATCH = 16
-_STEPS = 12
+_STEPS, _GLANCE = 12, 2
+_WIDE_GAP = 0.03
+"""As a share of the market's revenue."""
 _BRANCH_AT_USAGE = 0.8
 
 
@@ -65,6 +67,7 @@ def _explore(
     """Returns the new top of the stack, the nodes visited, and how many of `tree.plans` it filled."""
     stack, bounds, plans = tree
     no_point, visited, found = np.empty(0), 0, 0
+    wide_gap, descending = _WIDE_GAP * stakes.scale.sum(), True
     while top >= 0 and visited < nodes and found < len(plans) and not halted(flag):
         here = stack[top]
         room = budget_left(here, cost, budget)
@@ -73,7 +76,10 @@ def _explore(
             continue
         visited += 1
         narrow(stakes, here, narrowed)
-        bound = deter(narrowed, cost, here, room, no_point, prices, to_beat, np.int64(_STEPS), flag)
+        # Closing one more site rarely closes a wide gap, so such a node gets only a glance.
+        steps = np.int64(_STEPS if descending or bounds[top] < to_beat + wide_gap else _GLANCE)
+        bound = deter(narrowed, cost, here, room, no_point, prices, to_beat, steps, flag)
+        descending = False
         bounds[top] = min(bounds[top], bound)
         if bound <= to_beat:
             top -= 1
@@ -82,7 +88,7 @@ def _explore(
         branch = nearest_to(_BRANCH_AT_USAGE, prices.usage, here)
         if branch >= 0:
             split(stack, bounds, top, branch, bounds[top])
-            top += 1
+            top, descending = top + 1, True
             continue
         top -= 1
         for site in range(len(here)):

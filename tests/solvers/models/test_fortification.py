@@ -114,6 +114,14 @@ def test_the_engines_prove_a_network_of_seventy_sites_through_lazy_cuts(method):
     assert result.lazy_cuts > 0
 
 
+@pytest.mark.parametrize(("points", "attack"), [(14, 6), (21, 18)])
+def test_large_attacks_match_brute_force(points, attack):
+    document = town(5, points, fortify=1, attack=attack)
+    brute = BruteFortification(document)
+    result = foresite.evaluate(foresite.Scenario.from_dict(document), ["p0"])
+    assert result.objective == pytest.approx(brute.value(brute.whole_system(), {"p0"}))
+
+
 def test_a_road_checked_by_hand():
     result = solve(road(fortify=1, attack=2))
     assert (result.leader_sites, result.follower_sites) == (["west"], ["mid", "east"])
@@ -165,10 +173,16 @@ def test_the_scale_of_demand_does_not_change_the_plan(method, factor):
 
 
 @pytest.mark.parametrize("method", ["search", "scip"])
-def test_a_stopped_solve_returns_a_plan_and_claims_no_proof(method):
-    result = solve(town(3, 200, fortify=40, attack=12), method=method, time_limit=0.3)
-    assert result.status == "time_limit"
-    assert result.bound is None or result.bound < result.objective
+def test_a_cancelled_solve_returns_a_plan_and_claims_no_proof(method):
+    bounds = []
+    result = solve(
+        town(3, 300, fortify=40, attack=12, facilities=200),
+        method=method,
+        progress=lambda progress: bounds.append(progress.bound),
+        cancelled=lambda: any(bounds),
+    )
+    assert result.status == "cancelled"
+    assert result.bound < result.objective
 
 
 def test_an_unproven_median_is_never_called_optimal():

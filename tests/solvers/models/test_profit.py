@@ -158,7 +158,13 @@ def test_the_scale_of_money_does_not_change_the_plan(method, factor):
 
 
 @pytest.mark.parametrize("method", ["search", "scip"])
-def test_a_stopped_solve_returns_a_plan_and_claims_no_proof(method):
-    result = solve(rivalry(3, 120), method=method, time_limit=0.3)
-    assert result.status == "time_limit"
-    assert result.bound is None or result.bound > result.objective
+def test_a_cancelled_solve_returns_a_plan_and_claims_no_proof(method):
+    bounds = []
+    result = solve(
+        rivalry(3, 120),
+        method=method,
+        progress=lambda progress: bounds.append(progress.bound),
+        cancelled=lambda: any(bounds),
+    )
+    assert result.status == "cancelled"
+    assert result.bound > result.objective
