@@ -10,13 +10,12 @@ from foresite.ui.solve_status import running_solve, show_solve_status
 with open_page("Solve") as desk:
     require_market(desk)
     controls, centre, answer = st.columns([20, 53, 27], gap="medium")
-    with controls:
+    with controls, st.container(key="controls"):
         solve_controls(desk)
     running = running_solve(desk)
     run = desk.latest_run()
     with centre:
         show_answer_map(desk, run)
-    with controls:
         show_cautions(desk)
     with answer:
         show_solve_status(desk, running)

@@ -2,12 +2,12 @@
 
 from foresite.analysis.changes import changes
 from foresite.analysis.worth import advantage
-from foresite.figures.numbers import number, percent
+from foresite.figures.numbers import percent
+from foresite.figures.settings import worded
 from foresite.figures.summary import objective_amount, site_names
 from foresite.parameters import parameter_specs
 from foresite.result import Result
 from foresite.scenario import Scenario
-from solvers.parameters import ParameterSpec
 
 
 def changed_inputs(before: Scenario, after: Scenario) -> list[str]:
@@ -18,7 +18,7 @@ def changed_inputs(before: Scenario, after: Scenario) -> list[str]:
     for name, spec in parameter_specs(after.model).items():
         old, new = before.parameters[name], after.parameters[name]
         if old != new:
-            named.append(f"{spec.label} from {_worded(spec, old)} to {_worded(spec, new)}".lower())
+            named.append(f"{spec.label} from {worded(spec, old)} to {worded(spec, new)}".lower())
     if (before.pinned, before.banned) != (after.pinned, after.banned):
         named.append("pins and bans")
     return named
@@ -38,11 +38,3 @@ def swapped_sites(scenario: Scenario, before: Result, after: Result) -> tuple[st
     change = changes(before, after)
     gained, lost = change.gained, [site for site in change.lost if site in scenario.market.site_labels]
     return site_names(scenario, gained) if gained else "", site_names(scenario, lost) if lost else ""
-
-
-def _worded(spec: ParameterSpec, value: str | float | None) -> str:
-    if value is None:
-        return spec.blank
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return spec.options.get(value, value) if isinstance(value, str) else number(value)

@@ -60,7 +60,7 @@ def advanced_settings(desk: Desk) -> None:
             [_OURS, *published],
             format_func=lambda name: name if name == _OURS else f"Published: {name.replace('-', ' ')}",
             disabled=settings.method in _WITHOUT_AN_ENGINE,
-            help="The literature's formulations reach the same value, more slowly. They run on Gurobi or SCIP.",
+            help="The published ones reach the same value, more slowly. They run on Gurobi or SCIP.",
             **controlled(
                 "formulation",
                 settings.formulation or _OURS,

@@ -1,9 +1,8 @@
 """What every page says under the top bar, when there is something to say."""
 
-import ipaddress
-
 import streamlit as st
 
+from foresite.addresses import is_local_only
 from foresite.ui.desk import Desk
 from foresite.ui.services import pool, workspace
 from foresite.ui.text import guarded, plain, show_problems
@@ -14,14 +13,6 @@ _NO_SIGN_IN = (
     "can see, change and delete every scenario. The manual's page on deployment says how to add one."
 )
 _COMPILE_POLL_SECONDS = 3
-
-
-def is_local_only(address: str | None) -> bool:
-    """Without an address, Streamlit listens on all of them."""
-    try:
-        return address == "localhost" or ipaddress.ip_address(address or "").is_loopback
-    except ValueError:
-        return False
 
 
 def show_notices(desk: Desk) -> None:

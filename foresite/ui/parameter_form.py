@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from foresite.figures.numbers import with_unit
 from foresite.market import Units
 from foresite.ui.controlled import controlled
 from foresite.ui.text import plain
@@ -28,22 +29,19 @@ def parameter_form(
 
     With `on_change` the widgets always show `values`. Without it, `values` is only where they start.
     """
+    if on_change is None:
+        kept = st.session_state.setdefault(f"{key}.values", dict(values))
+        values, on_change = kept, kept.__setitem__
     shown = {}
     for spec in specs:
-        widget_key, value = f"{key}.{spec.name}", values.get(spec.name, spec.default)
-        if on_change:
-            binding = controlled(widget_key, value, partial(on_change, spec.name))
-        else:
-            value = st.session_state.setdefault(widget_key, value)
-            binding = {"key": widget_key}
+        value = values.get(spec.name, spec.default)
+        binding = controlled(f"{key}.{spec.name}", value, partial(on_change, spec.name))
         shown[spec.name] = _widget(spec, label_of(spec, units or Units()), value, binding)
     return shown
 
 
 def label_of(spec: ParameterSpec, units: Units) -> str:
-    """With the unit, where the market names one."""
-    words = {"demand": units.demand, "distance": units.distance, "money": units.money, "cost": units.money}
-    return f"{spec.label} ({word})" if (word := words.get(spec.unit)) else spec.label
+    return with_unit(spec.label, spec.unit, units)
 
 
 def step_for(value: float | None) -> float:
@@ -63,9 +61,8 @@ def _widget(spec: ParameterSpec, label: str, value: Any, binding: dict[str, Any]
         return st.checkbox(**shared)
     if spec.kind == "string":
         return st.text_input(placeholder=spec.blank, **shared)
-    return st.number_input(
-        value=None, placeholder=spec.blank or None, required=not spec.blank, **_range(spec, value), **shared
-    )
+    clearable: dict[str, Any] = {"value": None, "placeholder": spec.blank} if spec.blank else {}
+    return st.number_input(**clearable, **_range(spec, value), **shared)
 
 
 def _range(spec: ParameterSpec, value: float | None) -> dict[str, Any]:

@@ -8,7 +8,8 @@ import streamlit as st
 
 from foresite.analysis.foresight import Foresight, foresight
 from foresite.examples import front_page_foresight
-from foresite.figures.charts import foresight_chart, model_chart, progress_chart
+from foresite.figures.bars import foresight_bars, model_bars
+from foresite.figures.charts import progress_chart
 from foresite.figures.facts import budget_use
 from foresite.figures.numbers import amount, number, proof, unit_word
 from foresite.figures.summary import (
@@ -23,7 +24,7 @@ from foresite.figures.tables import site_table
 from foresite.result import Result
 from foresite.scenario import Scenario
 from foresite.ui.job_view import answer_of
-from foresite.ui.layout import big_figure, figure_rows
+from foresite.ui.layout import big_figure, figure_rows, show_bars
 from foresite.ui.methods import METHOD_NAMES
 from foresite.ui.services import pool
 from foresite.ui.text import plain
@@ -56,9 +57,8 @@ def foresight_of(run: Run) -> Foresight | None:
 
 
 def show_foresight(scenario: Scenario, three: Foresight) -> None:
-    sentence = foresight_sentence(scenario, three)
-    st.markdown(plain(sentence))
-    show_chart(foresight_chart(scenario, three), sentence, key="three-numbers")
+    st.markdown(plain(foresight_sentence(scenario, three)))
+    show_bars(foresight_bars(scenario, three), titled=False)
 
 
 def total_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
@@ -67,9 +67,14 @@ def total_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
     return [(each.label, amount(each.value, each.unit, scenario.market.units)) for each in others]
 
 
-def show_model_chart(scenario: Scenario, result: Result) -> None:
-    if figure := model_chart(scenario, result):
-        show_chart(figure, "The totals above, drawn as bars", key="model-chart")
+def show_totals(scenario: Scenario, result: Result) -> None:
+    """The model's own chart, and the figures that it does not show."""
+    chart = model_bars(scenario, result)
+    charted = {bar.label for bar in chart.bars} if chart else set()
+    if rows := [row for row in total_rows(scenario, result) if row[0] not in charted]:
+        figure_rows(rows)
+    if chart:
+        show_bars(chart)
 
 
 def number_columns(table: pd.DataFrame) -> dict[str, Any]:

@@ -36,6 +36,8 @@ def site_list(
         label,
         list(dict.fromkeys([*options, *chosen])),
         format_func=scenario.market.site_labels.__getitem__,
+        wrap=True,
+        select_all=False,
         placeholder="Type a site's name",
         **controlled(label, list(chosen), on_change, same=lambda shown: set(shown) == set(chosen)),
     )

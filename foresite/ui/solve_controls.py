@@ -7,7 +7,6 @@ import streamlit as st
 from foresite import manual
 from foresite.figures.summary import site_names
 from foresite.parameters import model_type, parameter_specs
-from foresite.ui.controlled import controlled
 from foresite.ui.desk import Desk
 from foresite.ui.layout import eyebrow
 from foresite.ui.methods import advanced_settings, method_picker, settings_for
@@ -26,7 +25,7 @@ def solve_controls(desk: Desk) -> None:
     _parameters(desk, advanced=False)
     _wishes(desk)
     method_picker(desk)
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(key="solve-bar", horizontal=True, vertical_alignment="center", wrap=False):
         pressed = st.button("Solve", type="primary", width="stretch")
         live = st.toggle(
             "Live",
@@ -48,24 +47,27 @@ def solve_controls(desk: Desk) -> None:
 
 
 def _model_picker(desk: Desk) -> None:
-    def choose(model: str) -> None:
-        st.session_state[_PICKER] = False
-        desk.update(under_model(desk.scenario, model), settings_for(model, desk.settings))
+    @guarded()
+    def choose() -> None:
+        if (model := st.session_state[_PICKER]) != desk.scenario.model:
+            desk.update(under_model(desk.scenario, model), settings_for(model, desk.settings))
+
+    def described(model: str) -> str:
+        wording = model_type(model).wording
+        return f"{wording.question}  \n:gray[:small[{wording.title}]]"
 
     scenario = desk.scenario
-    wordings = {model: model_type(model).wording for model in MODELS}
     with st.container(gap="xsmall"):
         eyebrow("The situation")
-        with st.popover(
-            scenario.wording.question, key=_PICKER, on_change="rerun", width="stretch", wrap=True
-        ):
-            st.radio(
-                "Which is closest to your situation?",
-                list(wordings),
-                format_func=lambda model: wordings[model].question,
-                captions=[wording.title for wording in wordings.values()],
-                **controlled("model", scenario.model, choose),
-            )
+        st.menu_button(
+            scenario.wording.question,
+            list(MODELS),
+            format_func=described,
+            key=_PICKER,
+            on_click=choose,
+            width="stretch",
+            wrap=True,
+        )
         st.caption(scenario.wording.title, help=manual.introduction(f"models/{scenario.model}") or None)
 
 
@@ -75,6 +77,7 @@ def _parameters(desk: Desk, *, advanced: bool) -> None:
 
     scenario = desk.scenario
     specs = [spec for spec in parameter_specs(scenario.model).values() if spec.advanced == advanced]
+    specs.sort(key=lambda spec: spec.unit != "cost")
     key = f"parameter.{scenario.model}"
     parameter_form(specs, scenario.parameters, key=key, units=scenario.market.units, on_change=change)
 

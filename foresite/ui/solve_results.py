@@ -9,7 +9,7 @@ from foresite.ui import result_view
 from foresite.ui.desk import Desk
 from foresite.ui.differences import changed_inputs, difference, swapped_sites
 from foresite.ui.export_menu import export_menu
-from foresite.ui.layout import MAP_HEIGHT, empty_state, eyebrow, figure_rows
+from foresite.ui.layout import MAP_HEIGHT, empty_state, eyebrow
 from foresite.ui.map_view import show_map
 from foresite.ui.services import workspace
 from foresite.ui.text import plain, show_problems
@@ -53,8 +53,7 @@ def show_answer(desk: Desk, run: Run | None, *, solving: bool) -> None:
         summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
         with summary:
             three_numbers = st.container(key="slot-three-numbers", gap="xsmall")
-            figure_rows(result_view.total_rows(scenario, result))
-            result_view.show_model_chart(scenario, result)
+            result_view.show_totals(scenario, result)
         if sites.open:
             with sites:
                 result_view.show_sites(scenario, result)

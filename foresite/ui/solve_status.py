@@ -10,7 +10,7 @@ from foresite.ui.job_view import GLANCE_SECONDS, queue_place, watch
 from foresite.ui.layout import figure_rows
 from foresite.ui.methods import METHOD_NAMES
 from foresite.ui.services import pool
-from foresite.ui.text import show_error
+from foresite.ui.text import plain, show_error
 from foresite.workspace.jobs import Job, solve_task
 
 
@@ -39,8 +39,8 @@ def show_solve_status(desk: Desk, running: Job[Result] | None) -> None:
         if running:
             watch(running, lambda: _show_progress(running))
         elif (job := latest_solve(desk)) and job.finished and answers_the_desk(job, desk):
-            if job.state == "cancelled":
-                st.info("Cancelled before a plan was found.", icon=":material/block:")
+            if job.error and job.state == "cancelled":
+                st.info(plain(job.error), icon=":material/block:")
             elif job.error:
                 show_error(job.error)
 

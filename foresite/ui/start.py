@@ -37,7 +37,7 @@ def show_story() -> None:
 def show_next_steps(desk: Desk) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         if st.button("Explore this example", type="primary"):
-            _open_example(desk, FRONT_PAGE)
+            open_example(desk, FRONT_PAGE)
         if st.button("Bring your own market"):
             desk.start(Scenario.suggested(Market.empty(geographic=True)))
             desk.go("Market")
@@ -63,10 +63,10 @@ def show_examples(desk: Desk) -> None:
                     st.caption(wording.title)
                     st.markdown(plain(entry.sentence))
                 if st.button(plain(entry.title), key=f"example-{name}", icon=":material/arrow_forward:"):
-                    _open_example(desk, name)
+                    open_example(desk, name)
 
 
-def _open_example(desk: Desk, name: str) -> None:
+def open_example(desk: Desk, name: str) -> None:
     desk.start(example(name), example_settings(name))
     if desk.latest_run() is None:
         start_solve(desk)

@@ -23,7 +23,7 @@ from solvers.arrays import widened
 
 VIEW_KEY, TRIAL = "view", "Try a plan"
 """The state of the page's switch between views, and its value for this one."""
-_TABLE_HEIGHT = 250
+_TABLE_HEIGHT = 215
 _SHOWN = "trial-on-the-map"
 
 

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("dashboard")
 
 def test_the_server_is_private_and_quiet_by_default():
     settings = tomllib.loads(STREAMLIT_SETTINGS.read_text())
-    assert notices.is_local_only(settings["server"]["address"])
+    assert settings["server"]["address"] == "127.0.0.1"
     assert settings["server"]["maxUploadSize"] * 2**20 == FILE_BYTES
     assert settings["browser"]["gatherUsageStats"] is False
     assert settings["client"]["showErrorDetails"] == "none"

@@ -22,7 +22,7 @@ def solved(app):
 @pytest.mark.parametrize("model", MODELS)
 def test_the_form_holds_the_models_parameters_and_no_others(dashboard, model):
     app = dashboard.open("Solve", street())
-    app.radio(key="model").set_value(model).run()
+    app.menu_button(key="model-picker").click(model).run()
     widgets = [*app.number_input, *app.selectbox, *app.checkbox]
     shown = {each.key.split(".")[-1]: each.value for each in widgets if each.key.startswith("parameter.")}
     assert shown.keys() == parameter_specs(model).keys()
