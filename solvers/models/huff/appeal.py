@@ -71,6 +71,10 @@ class Appeal:
         return hold(self.utility, self.limit, sites)
 
     def lottery(self, weight: Floats, certain: Ints, sites: Ints, point: Floats) -> Lottery:
+        if not len(sites):
+            utility, threshold = self.held(certain)
+            customers = np.arange(len(weight), dtype=np.uint32)
+            return Lottery(threshold, utility, np.zeros(len(weight)), customers, utility, weight)
         return draw_lottery(
             self.utility, self._rank, self._favourites, self.limit, weight, certain, sites, point
         )

@@ -17,6 +17,7 @@ from solvers.models.huff.appeal import Appeal, Firm
 from solvers.models.huff.formulation import HuffFormulation
 from solvers.models.huff.leader import Leader
 from solvers.models.huff.tree import Tree
+from solvers.nearest.suggestion import suggest_parameters
 from solvers.parameters import FollowerBudget, LeaderBudget, Parameters, parameter
 from solvers.run import Run
 from solvers.verdict import Outcome, Verdict
@@ -48,7 +49,7 @@ class Huff(Game[HuffParameters]):
 
     @classmethod
     def suggest(cls, instance: Instance) -> dict[str, Any]:
-        return {"leader_budget": 3, "follower_budget": 2, **suggest_scale(instance)}
+        return {**suggest_parameters(instance), "radius": None, **suggest_scale(instance)}
 
     def prepare(self, run: Run) -> None:
         self._appeal = Appeal(self._rule)
@@ -97,14 +98,19 @@ class Huff(Game[HuffParameters]):
 
     def _explore(self, run: Run, most_nodes: float) -> None:
         leader = self.leader(run)
-        tree = Tree(leader, leader.firm, self._appeal, run, leader.forced)
-        demand = self._appeal.total_demand
+        start = leader.first_plan()
+        tree = Tree(leader, leader.firm, self._appeal, run, leader.forced, start)
+
+        def report_bound() -> None:
+            best, demand = run.best, self._appeal.total_demand
+            run.prove(best.value if best and tree.finished else demand * min(tree.bound, 1.0))
+
+        report_bound()
         try:
-            leader.climb_from(leader.first_plan())
+            leader.climb_from(start)
             while not tree.finished and run.record.nodes < most_nodes:
                 tree.step()
                 run.record.nodes += 1
-                run.prove(demand * max(tree.bound, leader.cutoff))
+                report_bound()
         finally:
-            best = run.best
-            run.prove(best.value if best and tree.finished else demand * min(tree.bound, 1.0))
+            report_bound()

@@ -39,10 +39,11 @@ class Tree:
         self._stored = self._visited = 0
         self._current_bound = -math.inf
         sites = firm.additions(taken)
-        constant, gains = objective.cut(taken, sites, np.zeros(len(sites)))
+        centre = np.isin(sites, start).astype(float)
+        constant, gains = objective.cut(taken, sites, centre)
         self._unit = max(constant, gains.max(initial=0.0)) or 1.0
-        groups, centre = np.zeros((0, len(sites)), dtype=np.bool_), np.isin(sites, start).astype(float)
-        bound = constant + gains.sum()
+        groups = np.zeros((0, len(sites)), dtype=np.bool_)
+        bound = constant + np.sort(gains)[::-1][: firm.most_of(sites, firm.left_after(taken))].sum()
         self._push(Branch(bound, taken, sites, groups, np.array([constant]), gains[None], centre))
 
     @property
