@@ -12,7 +12,7 @@ from foresite.figures.customer_layers import MOST_MARKS
 from foresite.figures.picture import Bounds, Shapes, Style
 from foresite.figures.tables import serving_firms
 from foresite.geo.outlines import land_in
-from foresite.geo.polygons import read_areas, shapes_of
+from foresite.geo.polygons import edge_of, shapes_of, span_of
 from foresite.geo.regions import capture_regions, share_regions
 from foresite.geo.sheet import Sheet, latitude_at, mercator
 from foresite.market import Market
@@ -20,31 +20,34 @@ from foresite.result import Result
 from foresite.scenario import Scenario
 
 _MOST_SHAPES = 10_000
+_DETAIL = 8_000
+"""Outlines are kept to one part in this many of their layer's width."""
 
 
 @lru_cache(maxsize=16)
 def land_layer(window: Bounds) -> Shapes:
-    west, south, east, north = window
-    land = land_in(max(west, -540), max(latitude_at(south), -85), min(east, 540), min(latitude_at(north), 85))
+    west, east = np.clip(window[::2], -540, 540)
+    south, north = np.clip([latitude_at(height) for height in window[1::2]], -85, 85)
+    land = land_in(west, south, east, north) if west < east and south < north else shapely.MultiPolygon()
     style = Style(fill=theme.LAND, line=theme.BORDER, width=0.8)
     return Shapes(key="land", style=style, geometries=[shapely.transform(land, mercator)])
 
 
-def shape_layers(market: Market, sheet: Sheet) -> list[Shapes]:
+@lru_cache(maxsize=2)
+def shape_layers(market: Market, sheet: Sheet) -> tuple[Shapes, ...]:
     """The market's own edge, and the polygons that customers and sites came as."""
+    edge = [sheet.place_area(area) for area in edge_of(market)]
+    tables = (market.customers[:_MOST_SHAPES], market.sites)
     shapes = [
-        shape for table in (market.customers, market.sites) for shape in shapes_of(table[:_MOST_SHAPES])
+        sheet.place_area(each) for table in tables for each in shapes_of(table, geographic=market.geographic)
     ]
-    edge = [sheet.place_area(area) for area in read_areas([market.outline])]
     thin = Style(line=theme.MUTED, width=0.5, line_opacity=0.45)
-    layers = [
-        Shapes(key="ground", style=Style(fill=theme.GROUND), geometries=edge),
-        Shapes(key="edge", style=replace(thin, width=0.9), geometries=edge),
-        Shapes(
-            key="shapes", style=thin, switch="Shapes", geometries=[sheet.place_area(each) for each in shapes]
-        ),
-    ]
-    return [layer for layer in layers if layer.geometries]
+    layers = (
+        Shapes(key="ground", style=Style(fill=theme.GROUND), geometries=_thinned(edge)),
+        Shapes(key="edge", style=replace(thin, width=0.9), geometries=_thinned(edge)),
+        Shapes(key="shapes", style=thin, switch="Shapes", geometries=_thinned(shapes)),
+    )
+    return tuple(layer for layer in layers if layer.geometries)
 
 
 def region_layers(scenario: Scenario, result: Result, sheet: Sheet) -> list[Shapes]:
@@ -52,7 +55,10 @@ def region_layers(scenario: Scenario, result: Result, sheet: Sheet) -> list[Shap
 
     def layer(key: str, style: Style, areas: list[Geometry]) -> Shapes:
         return Shapes(
-            key=key, style=style, switch="Regions", geometries=[sheet.place_area(area) for area in areas]
+            key=key,
+            style=style,
+            switch="Regions",
+            geometries=_thinned([sheet.place_area(area) for area in areas]),
         )
 
     split, layers = scenario.traits.choice == "split", []
@@ -87,3 +93,9 @@ def trip_layers(market: Market, result: Result, sheet: Sheet) -> list[Shapes]:
     return [
         Shapes(key="trips", style=style, legend="Their new trip", switch="Longer trips", geometries=lines)
     ]
+
+
+def _thinned(areas: list[Geometry]) -> list[Geometry]:
+    if not areas:
+        return []
+    return list(shapely.simplify(areas, span_of(shapely.total_bounds(areas).reshape(2, 2)) / _DETAIL))

@@ -6,7 +6,7 @@ from typing import Any
 from foresite.analysis.foresight import Foresight
 from foresite.figures import theme
 from foresite.figures.numbers import amount
-from foresite.figures.summary import three_numbers
+from foresite.figures.summary import measure_name, three_numbers
 from foresite.figures.tables import costs_paid
 from foresite.result import Result
 from foresite.scenario import Scenario
@@ -59,7 +59,7 @@ def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:
         _bar(scenario, label, value, scenario.wording.unit, colour)
         for (label, value), colour in zip(rows, colours, strict=True)
     ]
-    return BarChart(scenario.wording.objective, bars)
+    return BarChart(measure_name(scenario), bars)
 
 
 def model_bars(scenario: Scenario, result: Result) -> BarChart | None:
@@ -80,7 +80,7 @@ def _travel(scenario: Scenario, result: Result) -> BarChart:
         for total, colour in zip(result.totals.values(), (theme.BORDER, theme.MUTED), strict=False)
     ]
     ours = _bar(scenario, "Travel with this protection", result.objective, wording.unit, theme.LEADER)
-    return BarChart("Total travel", [*bars, ours])
+    return BarChart(measure_name(scenario), [*bars, ours])
 
 
 def _accounts(scenario: Scenario, result: Result) -> BarChart:

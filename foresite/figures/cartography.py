@@ -36,7 +36,7 @@ class Cartographer:
         sheet = Sheet.of(market)
         self._customers, sites = sheet.place(market.customer_points), sheet.place(market.site_points)
         self.points = np.vstack([self._customers, sites])
-        self._areas = shape_layers(market, sheet)
+        self._areas = list(shape_layers(market, sheet))
         self.extent = _extent(self.points, self._areas, market.geographic)
         if result is not None:
             self._areas += region_layers(scenario, result, sheet) + trip_layers(market, result, sheet)
@@ -87,7 +87,7 @@ def _extent(points: Floats, areas: list[Shapes], geographic: bool) -> Bounds:
         wider = np.minimum(low, corners[0]), np.maximum(high, corners[1])
         if (wider[1] - wider[0]).max() < 2 * (high - low).max():
             (low, high), pad = wider, 0.6 * pad
-    west, south, east, north = (*(low - pad).tolist(), *(high + pad).tolist())
+    west, south, east, north = map(float, np.concatenate([low - pad, high + pad]))
     return west, south, east, north
 
 

@@ -44,7 +44,7 @@ def customer_layers(scenario: Scenario, result: Result | None, points: Floats, w
     _, first, mark_of = np.unique(
         _crowds(points[rows], fate_of[rows]), return_index=True, return_inverse=True
     )
-    counts, weights = np.bincount(mark_of), np.bincount(mark_of, demand[rows])
+    counts, weights = np.bincount(mark_of), np.bincount(mark_of, demand[rows]).astype(float)
     centres = np.column_stack([np.bincount(mark_of, axis) / counts for axis in points[rows].T])
     first, alone, sizes = rows[first], counts == 1, _sizes(weights)
     own_tooltips = iter(customer_tooltips(scenario, result, first[alone]))
@@ -93,7 +93,8 @@ def _fates(scenario: Scenario, result: Result | None) -> tuple[list[Fate], Ints]
     if allocation.served_before is None:
         names, harmed = ("Rival's customers", "Our customers"), np.array(allocation.leader_share) == 0
     else:
-        names, harmed = ("Must travel further", "Unaffected"), served_by != allocation.served_before
+        harmed = served_by != allocation.served_before
+        names = ("Must travel further", "Unaffected" if harmed.any() else "Customers")
     fates = [
         _UNSERVED,
         Fate("their-customers", names[0], Style(theme.FOLLOWER, 0.48, theme.PAPER, 0.6)),

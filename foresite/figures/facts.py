@@ -30,6 +30,13 @@ def market_size(market: Market) -> str:
     return f"{counted(len(market.customers), 'customer')} and {counted(len(market.site_ids), 'site')}"
 
 
+def rival_conduct(scenario: Scenario) -> str:
+    """Completes "The rival: …"."""
+    if scenario.traits.choice == "network":
+        return "Knocks out the unprotected sites whose loss hurts most"
+    return _RIVALS[scenario.traits.rival]
+
+
 def total_demand(market: Market) -> float:
     return float(market.customers["demand"].sum())
 
@@ -60,7 +67,7 @@ def assumptions(scenario: Scenario) -> Facts:
     straight = "Great-circle kilometres" if market.geographic else "Straight lines in the plane"
     facts = [
         ("Question", f"{wording.question} ({wording.title})"),
-        ("The rival", _RIVALS[scenario.traits.rival]),
+        ("The rival", rival_conduct(scenario)),
         ("Customers", _CHOICES[scenario.traits.choice]),
         ("Market", market_size(market)),
         ("Total demand", amount(total_demand(market), "demand", market.units)),

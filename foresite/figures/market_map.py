@@ -21,8 +21,8 @@ from foresite.result import Result
 from foresite.scenario import Scenario
 
 _USUAL_SIZE = (800, 520)
-_OUTLINE_DETAIL = 20_000
-"""Outlines are kept to one part in this many of the market's width."""
+_DIGITS = 6
+"""The digits kept of an outline's corners, counted from the market's width."""
 
 
 def market_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
@@ -33,9 +33,9 @@ def market_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
 def figure_of(picture: Picture) -> dict[str, Any]:
     """Plain lists and dicts, which go to the browser without Plotly's slow validation."""
     west, south, east, north = picture.extent
-    grain = (east - west) / _OUTLINE_DETAIL
+    decimals = max(4, _DIGITS - math.ceil(math.log10(east - west)))
     traces = [
-        _marks(layer) if isinstance(layer, Marks) else _shapes(layer, grain) for layer in picture.layers
+        _marks(layer) if isinstance(layer, Marks) else _shapes(layer, decimals) for layer in picture.layers
     ]
     axis = {
         "visible": not picture.geographic,
@@ -90,18 +90,16 @@ def _marks(layer: Marks) -> dict[str, Any]:
     }
 
 
-def _shapes(layer: Shapes, grain: float) -> dict[str, Any]:
+def _shapes(layer: Shapes, decimals: int) -> dict[str, Any]:
     """One path with gaps. Holes wind against their shells, which leaves them unfilled."""
     style = layer.style
     if polygons := polygons_of(layer.geometries):
-        if layer.key != "land":  # which is as fine as its window already
-            polygons = shapely.simplify(polygons, grain)
         lines = shapely.get_rings(shapely.orient_polygons(polygons))
     else:
         lines = shapely.get_parts(layer.geometries)
     points, line_of = shapely.get_coordinates(lines, return_index=True)
-    rounded = points.round(max(0, 1 - math.floor(math.log10(min(grain, 1e-3))))).astype(object)
-    x, y = np.insert(rounded, np.flatnonzero(np.diff(line_of)) + 1, None, axis=0).T.tolist()
+    rounded = points.round(decimals).astype(object)
+    x, y = np.insert(rounded, np.flatnonzero(np.diff(line_of)) + 1, np.array(None), axis=0).T.tolist()
     fill = {"fill": "toself", "fillcolor": theme.tint(style.fill, style.opacity)} if style.fill else {}
     line = {"color": theme.tint(style.line or theme.PAPER, style.line_opacity), "width": style.width}
     return {**_trace(layer), "mode": "lines", "x": x, "y": y, "line": line, **fill}

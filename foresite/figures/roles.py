@@ -1,5 +1,7 @@
 """The part that each site plays, with its name and its mark on the map."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from foresite.figures import theme
@@ -18,6 +20,11 @@ class Role:
     sites: Bools
     trading: bool = False
 
+    @property
+    def singular(self) -> str:
+        """The label, said of one site."""
+        return re.sub(r"(site|andidate)s$", r"\1", self.label)
+
 
 def solid(symbol: str, colour: str) -> Style:
     return Style(fill=colour, line=theme.PAPER, width=1.8, symbol=symbol)
@@ -27,7 +34,7 @@ def hollow(symbol: str, colour: str, width: float = 2.6) -> Style:
     return Style(fill=theme.PAPER, line=colour, width=width, symbol=symbol)
 
 
-def site_mask(scenario: Scenario, ids: list[str] | tuple[str, ...]) -> Bools:
+def site_mask(scenario: Scenario, ids: Sequence[str]) -> Bools:
     return mask_of(scenario.market.site_rows(ids), len(scenario.market.site_ids))
 
 
@@ -43,7 +50,8 @@ def site_roles(scenario: Scenario, result: Result | None) -> list[Role]:
     reply = site_mask(scenario, [] if result is None else result.follower_sites)
     ours, kept_label = (firm == "leader") & (status == "open"), "Our open sites"
     if network and result is not None:
-        ours, kept_label = site_mask(scenario, [each.site for each in result.holdings]), "Surviving sites"
+        ours = site_mask(scenario, [each.site for each in result.holdings])
+        kept_label = "Surviving sites" if reply.any() else "Unprotected sites"
     theirs = (firm == "follower") & (status == "open")
     plan_label = "Required sites" if result is None else wording.plan
     reply_style = solid("x", theme.FOLLOWER) if network else solid(*their_mark)
@@ -70,4 +78,4 @@ def role_labels(scenario: Scenario, result: Result | None) -> list[str]:
     """One entry a site."""
     roles = site_roles(scenario, result)
     rows = range(len(scenario.market.site_ids))
-    return [", ".join(role.label for role in roles if role.sites[row]) for row in rows]
+    return [", ".join(role.singular for role in roles if role.sites[row]) for row in rows]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from foresite.analysis.foresight import Foresight
 from foresite.figures import theme
 from foresite.figures.bars import BarChart, foresight_bars, model_bars
-from foresite.figures.facts import market_size, total_demand
+from foresite.figures.facts import market_size, rival_conduct, total_demand
 from foresite.figures.numbers import counted, number, proof, unit_word
-from foresite.figures.summary import change_phrase, sentence_case, site_names
+from foresite.figures.summary import change_phrase, measure_name, site_names
 from foresite.result import Result
 from foresite.scenario import Scenario
 
@@ -41,9 +41,10 @@ def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> li
     wording = scenario.wording
     if foresight is None:
         text = f"{_plan(scenario, result)} The plan is {proof(result)}."
-        slides = [_market(scenario), _valued(scenario, "Our plan", result, "", text)]
+        condition = "" if scenario.traits.rival == "absent" else wording.opposed
+        slides = [_market(scenario), _valued(scenario, "Our plan", result, condition, text)]
         if chart := model_bars(scenario, result):
-            slides.append(_valued(scenario, "The figures", result, "", "", chart=chart))
+            slides.append(_valued(scenario, "The figures", result, condition, "", chart=chart))
         return slides
     titles = _TITLES.get(scenario.traits.choice, _Titles())
     promised, naive, ours = foresight.promised, foresight.naive, foresight.unanswered
@@ -52,7 +53,7 @@ def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> li
         _market(scenario),
         _valued(scenario, titles.naive, promised, wording.unopposed, naive_plan, theme.MUTED),
         _valued(
-            scenario, titles.strike, naive, wording.opposed, _reply(scenario, promised, naive), theme.FOLLOWER
+            scenario, titles.strike, naive, wording.opposed, _reply(scenario, promised, naive), theme.MUTED
         ),
         _valued(scenario, "Our plan", ours, wording.unopposed, _plan(scenario, ours)),
         _valued(scenario, titles.best_try, result, wording.opposed, _reply(scenario, ours, result)),
@@ -63,7 +64,7 @@ def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> li
 def _market(scenario: Scenario) -> Slide:
     market = scenario.market
     figure, unit = number(total_demand(market)), market.units.demand
-    text = f"{market_size(market)}. {scenario.wording.question}."
+    text = f"{market_size(market)}. The rival {rival_conduct(scenario).lower()}."
     return Slide("The market", figure, unit, "Total demand", text, theme.INK)
 
 
@@ -78,9 +79,7 @@ def _valued(
 ) -> Slide:
     wording = scenario.wording
     figure = ("" if result.exact else "≈ ") + number(result.objective)
-    caption = f"{wording.objective} {condition}".strip()
-    if scenario.traits.choice == "network":
-        caption = f"Total travel {condition or wording.opposed}"
+    caption = f"{measure_name(scenario)} {condition}".strip()
     unit = unit_word(wording.unit, scenario.market.units)
     return Slide(title, figure, unit, caption, text, colour, result, chart)
 
@@ -99,8 +98,8 @@ def _reply(scenario: Scenario, before: Result, after: Result) -> str:
 def _gain(scenario: Scenario, foresight: Foresight) -> Slide:
     wording, ours = scenario.wording, foresight.foresighted
     change = change_phrase(scenario, foresight.naive, ours)
-    verdict = f"{change} than the naive plan" if change else "the naive plan does just as well here"
-    text = f"{sentence_case(verdict)}. Our plan is {proof(ours)}."
+    verdict = f"{change} than with the naive plan" if change else "the same as with the naive plan"
+    text = f"{measure_name(scenario)}: {verdict}. Our plan is {proof(ours)}."
     caption = "What looking ahead is worth" if foresight.gain >= 0 else "The naive plan does better so far"
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
     return Slide("The gain", number(foresight.gain), unit, caption, text, chart=chart)

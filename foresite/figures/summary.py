@@ -1,11 +1,15 @@
 """A result in plain words, shared by the pages, the report and the command line."""
 
+from itertools import accumulate
+
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.worth import advantage
-from foresite.errors import listed
 from foresite.figures.numbers import amount, counted, percent, proof
 from foresite.result import Result, Total
 from foresite.scenario import Scenario
+
+_LONGEST_LIST = 110
+"""In characters."""
 
 
 def objective_amount(scenario: Scenario, value: float) -> str:
@@ -23,16 +27,28 @@ def sentence_case(text: str) -> str:
 
 
 def site_names(scenario: Scenario, sites: list[str]) -> str:
-    return listed([scenario.market.site_labels[site] for site in sites]) or "none"
+    """All of them, or as many as fit in a few lines."""
+    names = [scenario.market.site_labels[site] for site in sites]
+    fitting = sum(length <= _LONGEST_LIST for length in accumulate(len(name) + 2 for name in names))
+    shown = max(1, fitting)
+    if len(names) <= shown + 1:
+        return ", ".join(names) or "none"
+    return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
+
+
+def measure_name(scenario: Scenario) -> str:
+    """The objective's name where it is shown both with and without the reply."""
+    return "Total travel" if scenario.traits.choice == "network" else scenario.wording.objective
 
 
 def three_numbers(scenario: Scenario, foresight: Foresight) -> list[tuple[str, float]]:
     """What the naive plan promises, what it really gets, and what ours gets."""
     wording = scenario.wording
+    naive = "No protection," if scenario.traits.choice == "network" else "Naive plan,"
     return [
-        (f"Naive plan {wording.unopposed}", foresight.promised.objective),
-        (f"Naive plan {wording.opposed}", foresight.naive.objective),
-        (f"Our plan {wording.opposed}", foresight.foresighted.objective),
+        (f"{naive} {wording.unopposed}", foresight.promised.objective),
+        (f"{naive} {wording.opposed}", foresight.naive.objective),
+        (f"Our plan, {wording.opposed}", foresight.foresighted.objective),
     ]
 
 

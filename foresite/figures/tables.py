@@ -1,5 +1,7 @@
 """The sites and customers of a result, as frames."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -31,7 +33,7 @@ def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
 
     def role_of(site: str, firm: str) -> str:
         keys = (key for key in (*_ROLES_OF_FIRM[firm], "reply") if key in roles)
-        return next(roles[key].label for key in keys if roles[key].sites[rows[site]])
+        return next(roles[key].singular for key in keys if roles[key].sites[rows[site]])
 
     holdings = sorted(result.holdings, key=lambda each: (each.firm != "leader", -each.demand))
     table = {
@@ -63,7 +65,7 @@ def site_records(scenario: Scenario, result: Result) -> pd.DataFrame:
     """Every site with all its own columns, and what became of it."""
     require_result_to_fit(scenario, result)
     sites = scenario.market.sites
-    added = {
+    added: dict[str, Any] = {
         "role": role_labels(scenario, result),
         "in_plan": site_mask(scenario, result.leader_sites),
         "in_reply": site_mask(scenario, result.follower_sites),
@@ -84,7 +86,7 @@ def customer_records(scenario: Scenario, result: Result) -> pd.DataFrame:
     market, allocation = scenario.market, result.allocation
     ids = np.array([*market.site_ids, None], dtype=object)
     served_by = np.array(allocation.served_by, dtype=np.int64)
-    added = {
+    added: dict[str, Any] = {
         "site": ids[served_by],
         "site_firm": np.array([*serving_firms(scenario, result), None], dtype=object)[served_by],
         "distance": trip_lengths(market, served_by),
@@ -119,7 +121,7 @@ def trip_lengths(market: Market, served_by: Ints) -> Floats:
     return np.where(served_by >= 0, lengths, np.nan)
 
 
-def _joined(table: pd.DataFrame, added: dict) -> pd.DataFrame:
+def _joined(table: pd.DataFrame, added: dict[str, Any]) -> pd.DataFrame:
     """A user's column of the same name as one of ours is kept, as "input_" and its name."""
     taken = {str(name).lower() for name in (*table.columns, *added)}
     renamed = {}

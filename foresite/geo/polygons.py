@@ -1,5 +1,6 @@
 """Small repairs and readings of Shapely geometries."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,8 +9,12 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
+from foresite.limits import LARGEST_NUMBER
+from foresite.market import Market
 from foresite.market.columns import SHAPE
 from solvers.arrays import Floats
+
+_POLYGON = re.compile(r"\s*(MULTI)?POLYGON", re.IGNORECASE)
 
 
 def polygons_of(geometry: Any) -> list[shapely.Polygon]:
@@ -25,17 +30,23 @@ def valid(geometry: Geometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon(polygons_of(repaired))
 
 
-def read_areas(texts: Iterable[Any]) -> list[shapely.MultiPolygon]:
-    """The areas among these WKT texts. They only decorate the map, so what is no area is left out."""
-    usable = [text for text in texts if isinstance(text, str) and "POLYGON" in text[:16].upper()]
+def read_areas(texts: Iterable[Any], *, geographic: bool) -> list[shapely.MultiPolygon]:
+    """The areas among these WKT texts. They only decorate the map, so what is no area on it is left out."""
+    usable = [text for text in texts if isinstance(text, str) and _POLYGON.match(text)]
+    limits = (360, 90) * 2 if geographic else LARGEST_NUMBER
     with np.errstate(invalid="ignore"):
         shapes = shapely.force_2d(shapely.from_wkt(np.array(usable, dtype=object), on_invalid="ignore"))
-    areas = (valid(shape) for shape in shapes if shape is not None and np.isfinite(shape.bounds).all())
-    return [area for area in areas if not area.is_empty]
+        areas = map(valid, shapes[(np.abs(shapely.bounds(shapes)) <= limits).all(axis=1)])
+        return [area for area in areas if not area.is_empty]
 
 
-def shapes_of(table: pd.DataFrame) -> list[shapely.MultiPolygon]:
-    return read_areas(table[SHAPE]) if SHAPE in table else []
+def shapes_of(table: pd.DataFrame, *, geographic: bool) -> list[shapely.MultiPolygon]:
+    return read_areas(table[SHAPE], geographic=geographic) if SHAPE in table else []
+
+
+def edge_of(market: Market) -> list[shapely.MultiPolygon]:
+    """The market's own outline, if it has one."""
+    return read_areas([market.outline], geographic=market.geographic)
 
 
 def span_of(points: Floats) -> float:

@@ -16,6 +16,7 @@ _CIRCUMSCRIBED = 1 / np.cos(np.pi / _CORNERS)
 """A polygon this much wider than a circle holds all of it, and so a customer exactly at the radius."""
 _SHORT_OF_ANTIPODE_KM = 19_500
 _EDGE_PIECES = 100
+_STRAIGHT_ENOUGH_KM = 2.0
 
 
 class LocalPlane:
@@ -63,14 +64,16 @@ class GlobePlane(LocalPlane):
         if area.is_empty:
             return area
         west, south, east, north = area.bounds
+        longest_edge = max(_STRAIGHT_ENOUGH_KM, max(east - west, north - south) / _EDGE_PIECES)
         pieces = []
-        for polygon in polygons_of(area.segmentize(max(east - west, north - south) / _EDGE_PIECES)):
+        for polygon in polygons_of(area.segmentize(longest_edge)):
             holes = shapely.union_all([self._enclosed(ring) for ring in polygon.interiors])
             pieces.append(self._enclosed(polygon.exterior) - holes)
         return valid(shapely.union_all(pieces))
 
     def _enclosed(self, ring: shapely.LinearRing) -> Geometry:
-        lon, lat = self._proj(*shapely.get_coordinates(ring).T, inverse=True)
+        x, y = shapely.get_coordinates(ring).T
+        lon, lat = self._proj(x, y, inverse=True)
         lon = np.unwrap(lon, period=360)
         inside = shapely.Polygon(ring)
         poles = [pole for pole in (90, -90) if shapely.contains_xy(inside, *self._proj(0, pole))]
@@ -84,7 +87,8 @@ class GlobePlane(LocalPlane):
         reach = radius * _CIRCUMSCRIBED
         if reach >= _SHORT_OF_ANTIPODE_KM:
             return self._world
-        lon, lat, _ = self._geod.fwd(*np.tile(centre, (_CORNERS, 1)).T, _BEARINGS, np.full(_CORNERS, reach))
+        lon, lat, reaches = np.tile([*centre, reach], (_CORNERS, 1)).T
+        lon, lat, _ = self._geod.fwd(lon, lat, _BEARINGS, reaches)
         ring = valid(shapely.Polygon(self.forward(np.column_stack([lon, lat]))))
         holds_centre = shapely.contains_xy(ring, *self.forward(centre[None])[0])
         return ring if holds_centre else self._world - ring

@@ -9,7 +9,7 @@ from shapely import Geometry
 
 from foresite.errors import InputError, Problem
 from foresite.geo.outlines import land_in
-from foresite.geo.polygons import polygons_of, read_areas, shapes_of, span_of, valid
+from foresite.geo.polygons import edge_of, polygons_of, shapes_of, span_of, valid
 from foresite.geo.projection import plane_around
 from foresite.geo.sheet import Sheet
 from foresite.market import Market
@@ -45,7 +45,7 @@ class Territory:
 
         It always holds every customer.
         """
-        given = [self.plane.project(area) for area in read_areas([self.market.outline])] or self._shapes
+        given = [self.plane.project(area) for area in edge_of(self.market)] or self._shapes
         area = valid(shapely.union_all(given)) if given else self._surroundings()
         shapely.prepare(area)
         outside = self.customers[~shapely.intersects_xy(area, self.customers)]
@@ -58,7 +58,9 @@ class Territory:
     def _shapes(self) -> list[Geometry]:
         """The customers' polygons, if each has one."""
         customers = self.market.customers
-        shapes = shapes_of(customers) if len(customers) <= _MOST_SHAPES else []
+        shapes = (
+            shapes_of(customers, geographic=self.market.geographic) if len(customers) <= _MOST_SHAPES else []
+        )
         return [self.plane.project(shape) for shape in shapes] if len(shapes) == len(customers) else []
 
     @cached_property
@@ -128,7 +130,7 @@ class Territory:
         return {key: area for key, area in back.items() if not area.is_empty}
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def territory_of(market: Market) -> Territory:
     """Trying plan after plan on one market reuses its outline and cells."""
     return Territory(market)

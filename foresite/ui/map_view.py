@@ -4,6 +4,7 @@ import json
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -30,14 +31,14 @@ class _MapMemory:
     drawing: str = ""
     just_edited: bool = False
 
-    def show(self, scenario: Scenario, result: Result | None, wanted: dict) -> Cartographer:
+    def show(self, scenario: Scenario, result: Result | None, wanted: dict[str, Any]) -> Cartographer:
         shown, window = self.cartographer, self.window
         if shown is None or (shown.scenario, shown.result) != (scenario, result):
             new = Cartographer(scenario, result)
             if shown is None or not (self.just_edited or _same_ground(shown, new)):
                 self.view, window = uuid.uuid4().hex, new.whole_window
-            self.cartographer, self.drawing, self.just_edited = new, "", False
-            shown = new
+            self.cartographer, self.drawing, shown = new, "", new
+        self.just_edited = False
         if wanted.get("view") == self.view:
             west, south, east, north = map(float, wanted["window"])
             window = west, south, east, north
@@ -68,7 +69,9 @@ def show_map(
         return
     memory: _MapMemory = st.session_state.setdefault(f"{key}-memory", _MapMemory())
     sent = sent_by(key)
-    if (events := memory.inbox.take(sent.get("outbox"))) and on_events:
+    events = memory.inbox.take(sent.get("outbox"))
+    # After a restart of the server the browser repeats its last batch, which the old server has applied.
+    if events and on_events and memory.cartographer is not None:
         memory.just_edited = any(not isinstance(event, PointClick) for event in events)
         on_events(events)
         st.rerun()

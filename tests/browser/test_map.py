@@ -77,6 +77,17 @@ def test_quick_clicks_on_an_empty_map_all_count_and_the_view_stays(tab, show, ge
     assert driver.view() == pytest.approx(view)
 
 
+def test_a_click_that_is_lost_on_the_way_is_sent_again(tab, show):
+    driver = show(answered(), tool="pick")
+    tab.settle()
+    driver.map.evaluate("""({parentElement: {panel}}) => {
+        const send = panel.send;
+        panel.send = () => { panel.send = send; };
+    }""")
+    driver.click_point("far")
+    assert [event["id"] for event in events(tab, driver)] == ["far"]
+
+
 def test_clicks_and_drags_land_where_plotly_drew_after_a_pan_and_a_zoom(tab, show):
     driver = show(pacific(), tool="edit")
     before = driver.view()

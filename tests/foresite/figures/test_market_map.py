@@ -124,6 +124,18 @@ def test_an_empty_market_draws(geographic):
     assert ("land" in traces(Scenario.suggested(Market.empty(geographic=geographic)))) == geographic
 
 
+def test_a_window_beyond_the_globe_shows_only_sea():
+    picture = Cartographer(*pacific()).picture((900, 900, 950, 950))
+    assert figure_of(picture)["data"][0]["x"] == []
+
+
+def test_polygons_are_drawn_where_the_user_gave_them():
+    market = village().market
+    shapes = ["POLYGON ((-1 -1, 1 -1, 1 1, -1 -1))", None, "round", None, None]
+    drawn = traces(village().with_market(market.replace(customers=market.customers.assign(shape=shapes))))
+    assert set(zip(drawn["shapes"].x, drawn["shapes"].y, strict=True)) == {(-1, -1), (1, -1), (1, 1)}
+
+
 def test_no_coordinates_and_a_foreign_result_are_plain_errors():
     with pytest.raises(InputError, match="no coordinates"):
         market_map(*without_coordinates())

@@ -69,8 +69,8 @@ def test_the_summary_says_what_to_do_and_how_sure_it_is():
 
 def test_the_table_of_sites():
     assert site_table(*answered()).to_numpy().tolist() == [
-        [MARKUP, "Our new sites", 70, 70],
-        [FORMULA, "Rival's new sites", 28, 28],
+        [MARKUP, "Our new site", 70, 70],
+        [FORMULA, "Rival's new site", 28, 28],
     ]
 
 

@@ -98,7 +98,10 @@ def test_a_radius_on_the_globe_is_in_true_kilometres():
 
 
 def test_a_region_across_the_180th_meridian_is_cut_there():
-    region = assert_agrees(*pacific())["t0"]
+    scenario, result = pacific()
+    assert_agrees(scenario, result)
+    with_sea = scenario.market.replace(outline=shapely.box(177, -19, 182, -16).wkt)
+    region = assert_agrees(scenario.with_market(with_sea), result)["t0"]
     assert (region.bounds[0], region.bounds[2]) == (-180, 180)
     assert region.area < 10
 

@@ -32,6 +32,8 @@ def test_a_market_stays_in_one_piece(longitudes, width):
 
 def test_shapes_that_are_no_areas_are_left_out_and_twisted_ones_mended():
     twisted = "POLYGON ((0 0, 2 2, 2 0, 0 2, 0 0))"
-    [area] = read_areas([None, 7, "round", "POINT (1 1)", "POLYGON ((0 0", "POLYGON EMPTY", twisted])
+    in_metres = "POLYGON ((0 0, 9e8 0, 0 9e8, 0 0))"
+    texts = [None, 7, "round", "POINT (1 1)", "POLYGON ((0 0", "POLYGON EMPTY", in_metres, twisted]
+    [area] = read_areas(texts, geographic=True)
     assert area.is_valid
     assert area.area == pytest.approx(2)
