@@ -9,13 +9,11 @@ from solvers.arrays import Sites
 from solvers.engines.formulation import Formulation
 from solvers.game import Game
 from solvers.instance import Instance
-from solvers.nearest.climbing import find_good_plan
-from solvers.nearest.explorer import Explorer
 from solvers.nearest.master import ReplyMaster
 from solvers.nearest.referee import Referee
 from solvers.nearest.rival import Rival
 from solvers.nearest.rule import NearestParameters, nearest_outcome
-from solvers.nearest.search import find_plan_and_bound, search_plans
+from solvers.nearest.search import find_plan_and_bound, find_plan_and_replies, search_plans
 from solvers.nearest.suggestion import suggest_parameters
 from solvers.run import Run
 from solvers.verdict import Outcome, Verdict
@@ -48,7 +46,7 @@ class NearestGame(Game[P]):
         find_plan_and_bound(Referee(self.rival, run))
 
     def warm_start(self, run: Run) -> None:
-        find_good_plan(Explorer(Referee(self.rival, run)), thorough=True)
+        find_plan_and_replies(Referee(self.rival, run))
 
     def formulation(self, run: Run) -> Formulation:
         return ReplyMaster(Referee(self.rival, run))

@@ -25,6 +25,16 @@ def find_plan_and_bound(referee: Referee) -> None:
     _prove(referee, relaxation.tighten(relaxation.root(), _ROOT_ROUNDS // 2).bound)
 
 
+def find_plan_and_replies(referee: Referee) -> None:
+    """A start for branch-and-cut. A short run of the tree meets the replies that matter most."""
+    explorer, instance = Explorer(referee), referee.rival.instance
+    find_good_plan(explorer, thorough=True)
+    explorer.explore(instance.required, instance.leader_may, _FIRST_TRY_NODES, _FIRST_TRY_JUDGEMENTS // 5)
+    slots = referee.pool.slots
+    for slot in slots.recent[: slots.filled[0]][::-1]:
+        referee.run.remember(referee.pool.replies[slot])
+
+
 def search_plans(referee: Referee) -> None:
     """Offers the best plan to the referee's run and proves it."""
     explorer, relaxation, instance = Explorer(referee), Relaxation(referee), referee.rival.instance
@@ -94,7 +104,9 @@ def _cover_most(referee: Referee) -> None:
     chosen, step = np.zeros_like(required), rival.least_gain()
     while True:
         need = referee.need - certain
-        covered = best_cover(prizes, weights, purse, chosen, need - step, step, need, referee.run.flag)
+        covered = best_cover(
+            prizes, weights, purse, chosen, max(need - step, 0.0), step, need, referee.run.flag
+        )
         referee.run.check()
         if covered < need or not referee.consider(sites_of(chosen | required)):
             return
