@@ -1,6 +1,7 @@
 """The worst-case and stackelberg models by enumeration, in plain Python."""
 
 import math
+from functools import cache
 
 from tests.support.markets import random_budgets, random_document
 from tests.support.rules import Rules, at_most
@@ -27,9 +28,13 @@ class BruteNearest(Rules):
         trading = plan | self.open_sites("leader"), (reply - plan) | self.open_sites("follower")
         won = [0.0, 0.0]
         for customer, distances in zip(self.customers, self.reachable, strict=True):
-            ours, theirs = (min((distances.get(s, math.inf) for s in sites), default=math.inf) for sites in trading)
+            ours, theirs = (
+                min((distances.get(s, math.inf) for s in sites), default=math.inf) for sites in trading
+            )
             if min(ours, theirs) < math.inf:
-                leader_wins = at_most(ours, theirs) if self.parameter("ties") == "leader" else not at_most(theirs, ours)
+                leader_wins = (
+                    at_most(ours, theirs) if self.parameter("ties") == "leader" else not at_most(theirs, ours)
+                )
                 won[0 if leader_wins else 1] += customer["demand"]
         return won
 
@@ -43,3 +48,29 @@ class BruteNearest(Rules):
 
     def optimum(self):
         return max(self.value(plan) for plan in self.plans())
+
+
+@cache
+def solved_game(name, seed):
+    """A random scenario, its brute force and its optimum."""
+    document = random_game(name, seed, customers=8 + seed % 7, sites=7 + seed % 3)
+    brute = BruteNearest(document)
+    return document, brute, brute.optimum()
+
+
+def on_a_line(name, demands, sites, **parameters):
+    """`demands` is by position; `sites` maps an id to its position and firm."""
+    return {
+        "format": 1,
+        "customers": [{"id": f"at {x}", "x": x, "y": 0, "demand": demand} for x, demand in demands.items()],
+        "sites": [{"id": site, "x": x, "y": 0, "firm": firm} for site, (x, firm) in sites.items()],
+        "model": {"name": name, "leader_budget": 1, "follower_budget": 1, **parameters},
+    }
+
+
+def ids_of(document, rows):
+    return frozenset(document["sites"][row]["id"] for row in rows)
+
+
+def rows_of(document, ids):
+    return tuple(row for row, site in enumerate(document["sites"]) if site["id"] in ids)
