@@ -68,12 +68,14 @@ def result_of(
 
 def progress_of(scenario: Scenario, attempt: Attempt) -> Progress:
     record = attempt.record
-    best, bound = record.best, record.bound
+    best, bound = record.best or record.estimate, record.bound
     return Progress(
         seconds=attempt.seconds,
         objective=None if best is None else best.value,
         bound=bound,
-        gap=None if best is None or bound is None else relative_gap(attempt.game, best.value, bound),
+        gap=relative_gap(attempt.game, best.value, bound)
+        if best and best.exact and bound is not None
+        else None,
         leader_sites=_ids(scenario, best.plan) if best else [],
         method=record.method,
         nodes=record.nodes,

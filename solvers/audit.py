@@ -35,8 +35,8 @@ def re_evaluated(game: Game[Any], claim: Verdict, run: Run) -> Verdict:
     if not _is_allowed(game, claim.plan):
         raise CheckFailed("The method returned a plan that breaks the rules.")
     fresh = game.evaluate(claim.plan, run)
-    if claim.exact and not fresh.exact:
-        return claim
+    if not fresh.exact and math.isfinite(claim.value):
+        return claim if claim.exact else _more_cautious(game, claim, fresh)
     if claim.exact:
         _require_equal(game, claim.value, fresh.value, "its re-evaluation")
     return fresh
@@ -56,6 +56,11 @@ def checked_bound(game: Game[Any], verdict: Verdict, bound: float | None) -> flo
         _require_equal(game, verdict.value, bound, "the bound")
         return verdict.value
     return bound if relative_gap(game, verdict.value, bound) else verdict.value
+
+
+def _more_cautious(game: Game[Any], first: Verdict, second: Verdict) -> Verdict:
+    """Of two estimates of one plan, the one that flatters it less."""
+    return (max if game.traits.minimise else min)(first, second, key=lambda verdict: verdict.value)
 
 
 def _is_allowed(game: Game[Any], plan: Sites) -> bool:

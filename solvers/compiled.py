@@ -27,6 +27,9 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler()
 """Cached and free of the GIL. Must not be recursive: numba cannot reload those from its cache."""
 
+inner_kernel = _compiler(_nrt=False, forceinline=True)
+"""A kernel that allocates nothing, and so counts no references when it passes arrays on."""
+
 vector_kernel = _compiler(fastmath={"reassoc", "nsz", "contract"})
 """A kernel whose sums may be reordered, so that its loops use vector instructions."""
 
