@@ -1,12 +1,12 @@
 """Writing a result in the format that a file's name asks for."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 
 from foresite.analysis.foresight import Foresight
 from foresite.errors import InputError, Problem, quoted
+from foresite.files.writing import write_file
 from foresite.result import Result
 from foresite.scenario import Scenario
 
@@ -74,19 +74,5 @@ def export(
         for each in formats_for(path)
     }
     for target, content in contents.items():
-        _write(target, content)
+        write_file(target, content)
     return list(contents)
-
-
-def _write(path: Path, content: bytes) -> None:
-    """An earlier file of that name survives a write that fails."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(content)
-            draft.replace(path)
-    except OSError as error:
-        remedy = "Close the file if it is open, and check the folder's permissions and free space."
-        raise InputError(
-            Problem(f"The file cannot be written: {error.strerror}", remedy, str(path))
-        ) from None

@@ -11,6 +11,7 @@ import shapely
 
 from foresite.errors import ForesiteError
 from foresite.figures.tables import customer_records, serving_firms, site_records
+from foresite.geo.polygons import polygons_of
 from foresite.geo.regions import capture_regions
 from foresite.result import Result
 from foresite.scenario import Scenario
@@ -39,14 +40,14 @@ def result_layers(scenario: Scenario, result: Result) -> dict[str, gpd.GeoDataFr
             _storable(table), geometry=geometries, crs=_GLOBE if market.geographic else _PLANE
         )
 
+    areas = np.array([shapely.MultiPolygon(polygons_of(area)) for area in regions.values()], dtype=object)
+
     def points(coordinates: Floats) -> np.ndarray:
         x, y = coordinates.T
         return shapely.points(np.where(x > 180, x - 360, x) if market.geographic else x, y)
 
     return {
-        "regions": layer(
-            region_table, shapely.orient_polygons(np.array(list(regions.values()), dtype=object))
-        ),
+        "regions": layer(region_table, shapely.orient_polygons(areas)),
         "customers": layer(customers, points(market.customer_points)),
         "sites": layer(sites, points(market.site_points)),
     }

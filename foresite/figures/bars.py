@@ -1,4 +1,4 @@
-"""What the bar charts say, apart from how they are drawn: Plotly, the report and Present all show these."""
+"""What the bar charts say, apart from how they are drawn in the pages, the report and the slides."""
 
 from dataclasses import asdict, dataclass
 from typing import Any

@@ -51,10 +51,14 @@ def with_unit(label: str, unit: Unit, units: Units) -> str:
     return f"{label} ({word})" if word and word not in label.lower() else label
 
 
-def budget_amount(value: float, market: Market) -> str:
+def budget_unit(market: Market) -> Unit:
     """Where every site costs 1, a budget is a number of sites."""
     costs = market.sites[["cost", "follower_cost"]].fillna(1)
-    return amount(value, "sites" if (costs == 1).all(axis=None) else "cost", market.units)
+    return "sites" if (costs == 1).all(axis=None) else "cost"
+
+
+def budget_amount(value: float, market: Market) -> str:
+    return amount(value, budget_unit(market), market.units)
 
 
 def counted(count: int, noun: str) -> str:

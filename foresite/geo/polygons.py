@@ -25,12 +25,15 @@ def polygons_of(geometry: Any) -> list[shapely.Polygon]:
     )
 
 
-def valid(geometry: Geometry) -> shapely.MultiPolygon:
+def valid(geometry: Geometry) -> Geometry:
+    """A valid polygon or multipolygon, perhaps empty."""
     repaired = geometry if geometry.is_valid else shapely.make_valid(geometry, method="structure")
+    if isinstance(repaired, shapely.Polygon | shapely.MultiPolygon):
+        return repaired
     return shapely.MultiPolygon(polygons_of(repaired))
 
 
-def read_areas(texts: Iterable[Any], *, geographic: bool) -> list[shapely.MultiPolygon]:
+def read_areas(texts: Iterable[Any], *, geographic: bool) -> list[Geometry]:
     """The areas among these WKT texts. They only decorate the map, so what is no area on it is left out."""
     usable = [text for text in texts if isinstance(text, str) and _POLYGON.match(text)]
     limits = (360, 90) * 2 if geographic else LARGEST_NUMBER
@@ -40,11 +43,11 @@ def read_areas(texts: Iterable[Any], *, geographic: bool) -> list[shapely.MultiP
         return [area for area in areas if not area.is_empty]
 
 
-def shapes_of(table: pd.DataFrame, *, geographic: bool) -> list[shapely.MultiPolygon]:
+def shapes_of(table: pd.DataFrame, *, geographic: bool) -> list[Geometry]:
     return read_areas(table[SHAPE], geographic=geographic) if SHAPE in table else []
 
 
-def edge_of(market: Market) -> list[shapely.MultiPolygon]:
+def edge_of(market: Market) -> list[Geometry]:
     """The market's own outline, if it has one."""
     return read_areas([market.outline], geographic=market.geographic)
 

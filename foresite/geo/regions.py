@@ -92,7 +92,9 @@ def _reconciled(
     for customer in strays:
         point, own = points[customer], int(served_by[customer])
         patch = point.buffer(_patch_radius(point, edges, tree, slack), quad_segs=4)
-        regions = {row: valid(area - patch) for row, area in regions.items()}
+        regions = {
+            row: valid(area - patch) if area.intersects(patch) else area for row, area in regions.items()
+        }
         if own >= 0:
             regions[own] = valid(regions[own] | patch if own in regions else patch)
     return regions

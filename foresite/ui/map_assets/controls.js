@@ -14,13 +14,19 @@ const ARROW_PIXELS = 80;
 const LEGEND_PIXELS = 90;
 
 const icon = (name) => svgElement("svg", { viewBox: "0 0 16 16" }, svgElement("path", { d: ICONS[name] }));
-const button = (name, onclick) => element("button", { type: "button", title: name, ariaLabel: name, onclick }, icon(name));
+const button = (name, onclick) =>
+  element("button", { type: "button", title: name, ariaLabel: name, onclick }, icon(name));
 
 export class Controls {
   constructor(plot, onSwitch) {
     Object.assign(this, { plot, onSwitch });
     this.switches = element("div", { className: "fs-switches" });
-    const menu = element("details", {}, element("summary", { title: "Layers", ariaLabel: "Layers" }, icon("Layers")), this.switches);
+    const menu = element(
+      "details",
+      {},
+      element("summary", { title: "Layers", ariaLabel: "Layers" }, icon("Layers")),
+      this.switches,
+    );
     plot.frame.append(
       element(
         "div",
@@ -43,8 +49,14 @@ export class Controls {
     if (String(names) === this.offered) return;
     this.offered = String(names);
     const box = (name) =>
-      element("input", { type: "checkbox", checked: !this.plot.hidden.has(name), onchange: (event) => this.onSwitch(name, event.target.checked) });
-    this.switches.replaceChildren(...(names.length ? names.map((name) => element("label", {}, box(name), name)) : ["No layers yet"]));
+      element("input", {
+        type: "checkbox",
+        checked: !this.plot.hidden.has(name),
+        onchange: (event) => this.onSwitch(name, event.target.checked),
+      });
+    this.switches.replaceChildren(
+      ...(names.length ? names.map((name) => element("label", {}, box(name), name)) : ["No layers yet"]),
+    );
   }
 
   #key(event) {
@@ -62,7 +74,17 @@ export class Controls {
   #save() {
     const { data, layout } = this.plot.figure();
     const [width, height] = [layout.width, layout.height + LEGEND_PIXELS];
-    const paper = { ...layout, height, showlegend: true, paper_bgcolor: "white", margin: { ...layout.margin, b: LEGEND_PIXELS } };
-    Plotly.downloadImage({ data, layout: paper }, { format: "png", filename: "foresite-map", width, height, scale: 2 });
+    const paper = {
+      ...layout,
+      height,
+      showlegend: true,
+      paper_bgcolor: "white",
+      margin: { ...layout.margin, b: LEGEND_PIXELS },
+      font: { ...layout.font, family: "Arial, sans-serif" }, // the page's own font does not reach an image
+    };
+    Plotly.downloadImage(
+      { data, layout: paper },
+      { format: "png", filename: "foresite-map", width, height, scale: 2 },
+    );
   }
 }

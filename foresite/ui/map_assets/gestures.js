@@ -22,7 +22,11 @@ export class Gestures {
   constructor(plot, post) {
     Object.assign(this, { plot, post });
     const { frame, graph } = plot;
-    frame.addEventListener("pointerdown", (event) => graph.contains(event.target) && this.#press(event), true);
+    frame.addEventListener(
+      "pointerdown",
+      (event) => graph.contains(event.target) && this.#press(event),
+      true,
+    );
     for (const type of ["mousedown", "touchstart"]) {
       frame.addEventListener(type, (event) => this.grabbing && event.stopPropagation(), true);
     }
@@ -78,7 +82,8 @@ export class Gestures {
   #click(tool, pixel) {
     const point = this.#pointAt(pixel, tool.clicks);
     if (point) this.post({ type: "PointClick", ...point.name }, this.#ghost(undefined, pixel));
-    else if (tool.clicksMap) this.post({ type: "MapClick", ...this.#place(pixel) }, this.#ghost(undefined, pixel));
+    else if (tool.clicksMap)
+      this.post({ type: "MapClick", ...this.#place(pixel) }, this.#ghost(undefined, pixel));
   }
 
   // The nearest mark in reach. Sites are drawn last, so one wins against a customer at the same place.
@@ -104,7 +109,8 @@ export class Gestures {
     ghost ??= this.plot.frame.appendChild(element("div", { className: corner ? "fs-area" : "fs-ghost" }));
     const [x, y] = corner ?? [left, top];
     Object.assign(ghost.style, { left: `${Math.min(left, x)}px`, top: `${Math.min(top, y)}px` });
-    if (corner) Object.assign(ghost.style, { width: `${Math.abs(left - x)}px`, height: `${Math.abs(top - y)}px` });
+    if (corner)
+      Object.assign(ghost.style, { width: `${Math.abs(left - x)}px`, height: `${Math.abs(top - y)}px` });
     return ghost;
   }
 
@@ -121,7 +127,9 @@ export class Gestures {
     const [x, y] = view.toSheet(pixel);
     const decimals = Math.min(Math.max(Math.ceil(Math.log10(view.zoom)) + 1, 0), 100);
     const rounded = (value) => Number(value.toFixed(decimals));
-    return drawing.geographic ? { x: rounded(usualLongitude(x)), y: rounded(latitudeAt(y)) } : { x: rounded(x), y: rounded(y) };
+    return drawing.geographic
+      ? { x: rounded(usualLongitude(x)), y: rounded(latitudeAt(y)) }
+      : { x: rounded(x), y: rounded(y) };
   }
 
   #pixel({ clientX, clientY }) {

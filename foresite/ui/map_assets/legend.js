@@ -4,7 +4,12 @@ export function fillLegend(legend, drawing, hidden = new Set()) {
   const entries = drawing.legend
     .filter((entry) => !hidden.has(entry.switch))
     .map(({ label, swatch }) =>
-      element("li", {}, svgElement("svg", { viewBox: "-10 -10 20 20" }, svgElement("polygon", swatch)), label),
+      element(
+        "li",
+        {},
+        svgElement("svg", { viewBox: "-10 -10 20 20" }, svgElement("polygon", swatch)),
+        label,
+      ),
     );
   if (drawing.note) entries.push(element("li", { className: "fs-note" }, drawing.note));
   legend.replaceChildren(...entries);

@@ -21,7 +21,8 @@ export default function ({ parentElement, data, setStateValue }) {
     ([{ render }]) => render(host, host.latest, (value) => setStateValue("sent", value)),
     () => {
       window.foresiteFiles = undefined;
-      host.textContent = "The map could not be loaded. Check that Foresite is running, then refresh the page.";
+      host.textContent =
+        "The map could not be loaded. Check that Foresite is running, then refresh the page.";
     },
   );
 }

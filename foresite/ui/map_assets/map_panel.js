@@ -21,10 +21,20 @@ export function render(host, data, send) {
 
 class MapPanel {
   constructor(host) {
-    const frame = element("div", { className: "fs-map", tabIndex: 0, role: "group", ariaLabel: "Map. Arrow keys pan, plus and minus zoom." });
+    const frame = element("div", {
+      className: "fs-map",
+      tabIndex: 0,
+      role: "group",
+      ariaLabel: "Map. Arrow keys pan, plus and minus zoom.",
+    });
     host.replaceChildren(frame);
     const plot = new Plot(frame);
-    Object.assign(this, { frame, plot, tiles: new Tiles(frame), legend: element("ul", { className: "fs-legend" }) });
+    Object.assign(this, {
+      frame,
+      plot,
+      tiles: new Tiles(frame),
+      legend: element("ul", { className: "fs-legend" }),
+    });
     frame.append(this.legend);
     frame.plot = plot;
     if (localStorage.getItem(STREETS_SETTING) === "false") plot.hidden.add(STREETS);
@@ -87,10 +97,12 @@ class MapPanel {
   // The server draws land and crowds of customers for one window; a view beyond or deep inside it needs another.
   #askForDetail(view) {
     if (!this.shown.window) return;
-    const [west, south, east, north] = this.detail?.view === this.shown.view ? this.detail.window : this.shown.window;
+    const [west, south, east, north] =
+      this.detail?.view === this.shown.view ? this.detail.window : this.shown.window;
     const [left, bottom, right, top] = view.bounds();
     const inside = west <= left && south <= bottom && right <= east && top <= north;
-    if (inside && Math.max(east - west, north - south) < TOO_COARSE * Math.max(right - left, top - bottom)) return;
+    if (inside && Math.max(east - west, north - south) < TOO_COARSE * Math.max(right - left, top - bottom))
+      return;
     this.detail = { view: this.shown.view, window: view.bounds(WINDOW_MARGIN) };
     this.#transmit();
   }

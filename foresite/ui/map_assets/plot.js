@@ -3,7 +3,13 @@
 import { element, whenRemoved } from "./dom.js";
 import { View, wholeTurns } from "./view.js";
 
-const CONFIG = { displayModeBar: false, doubleClick: false, scrollZoom: false, showTips: false, showAxisDragHandles: false };
+const CONFIG = {
+  displayModeBar: false,
+  doubleClick: false,
+  scrollZoom: false,
+  showTips: false,
+  showAxisDragHandles: false,
+};
 const ZOOM_REST_MS = 140;
 const ZOOM_LIMITS = { globe: [0.8, 4e5], planeTimesFitted: [1e-4, 1e5] };
 const CLEAR = "rgba(0,0,0,0)";
@@ -107,9 +113,12 @@ export class Plot {
   #adapted(trace) {
     if (!trace.marker) return trace;
     const scale = this.scale();
-    const marker = scale === 1 ? trace.marker : { ...trace.marker, size: trace.marker.size.map((size) => size * scale) };
+    const marker =
+      scale === 1 ? trace.marker : { ...trace.marker, size: trace.marker.size.map((size) => size * scale) };
     if (!trace.textfont) return { ...trace, marker };
-    const text = trace.customdata.map(([name, leastZoom]) => (leastZoom * scale <= this.view.zoom ? name : ""));
+    const text = trace.customdata.map(([name, leastZoom]) =>
+      leastZoom * scale <= this.view.zoom ? name : "",
+    );
     return { ...trace, marker, text, textfont: { ...trace.textfont, size: trace.textfont.size * scale } };
   }
 
@@ -130,7 +139,8 @@ export class Plot {
 
   #resized() {
     const { clientWidth: width, clientHeight: height } = this.frame;
-    if (!this.drawing || !width || !height || (width === this.view?.width && height === this.view?.height)) return;
+    if (!this.drawing || !width || !height || (width === this.view?.width && height === this.view?.height))
+      return;
     if (this.fitted || !this.view) return this.fit();
     this.view = this.view.with({ width, height });
     this.draw();

@@ -6,7 +6,16 @@ import { Plot } from "./plot.js";
 
 // Clickers send Page Down and Page Up. The other keys are left to the page until the show has the screen.
 const STEPS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 };
-const STEPS_ON_STAGE = { ...STEPS, " ": 1, Enter: 1, ArrowDown: 1, ArrowUp: -1, Backspace: -1, Home: -Infinity, End: Infinity };
+const STEPS_ON_STAGE = {
+  ...STEPS,
+  " ": 1,
+  Enter: 1,
+  ArrowDown: 1,
+  ArrowUp: -1,
+  Backspace: -1,
+  Home: -Infinity,
+  End: Infinity,
+};
 const NATURAL_WIDTH = 1150; // of the stage, at which marks have their usual size
 const LEGEND_SHARE = 0.075; // of the map's height, the same on every slide so that the map holds still
 
@@ -27,10 +36,16 @@ class SlideShow {
     this.plot.covered = () => ({ right: 0, bottom: LEGEND_SHARE * this.frame.clientHeight });
     this.plot.scale = () => Math.max(1, this.stage.clientWidth / NATURAL_WIDTH);
     this.frame.append(this.legend);
-    const slide = element("div", { className: "fs-slide" }, this.words, element("div", { className: "fs-picture" }, this.frame, this.chart));
+    const slide = element(
+      "div",
+      { className: "fs-slide" },
+      this.words,
+      element("div", { className: "fs-picture" }, this.frame, this.chart),
+    );
     this.stage = element("div", { className: "fs-stage", tabIndex: -1, onclick: () => this.#go(1) }, slide);
 
-    const button = (label, onclick, className = "") => element("button", { type: "button", onclick, className }, label);
+    const button = (label, onclick, className = "") =>
+      element("button", { type: "button", onclick, className }, label);
     const bar = element(
       "div",
       { className: "fs-slide-bar" },
@@ -44,7 +59,11 @@ class SlideShow {
     const listening = new AbortController();
     const options = { signal: listening.signal };
     document.addEventListener("keydown", (event) => this.#key(event), options);
-    document.addEventListener("fullscreenchange", () => document.fullscreenElement || this.#leaveScreen(), options);
+    document.addEventListener(
+      "fullscreenchange",
+      () => document.fullscreenElement || this.#leaveScreen(),
+      options,
+    );
     whenRemoved(host, () => listening.abort());
   }
 
@@ -57,7 +76,9 @@ class SlideShow {
   #go(steps) {
     this.step = Math.min(Math.max(this.step + steps, 0), this.slides.length - 1);
     const { title, figure, unit, caption, text, colour, drawing, chart } = this.slides[this.step];
-    const dots = this.slides.map((_, index) => element("i", { className: index <= this.step ? "fs-seen" : "" }));
+    const dots = this.slides.map((_, index) =>
+      element("i", { className: index <= this.step ? "fs-seen" : "" }),
+    );
     this.words.replaceChildren(
       element("p", { className: "fs-name" }, this.name),
       element("h2", {}, title),
@@ -65,7 +86,11 @@ class SlideShow {
       element("p", { className: "fs-figure", style: `color: ${colour}; --digits: ${figure.length}` }, figure),
       element("p", { className: "fs-unit", style: `color: ${colour}` }, unit),
       element("p", { className: "fs-text" }, text),
-      element("div", { className: "fs-dots", role: "img", ariaLabel: `Step ${this.step + 1} of ${dots.length}` }, ...dots),
+      element(
+        "div",
+        { className: "fs-dots", role: "img", ariaLabel: `Step ${this.step + 1} of ${dots.length}` },
+        ...dots,
+      ),
     );
     this.stage.dataset.shows = drawing ? "map" : chart ? "chart" : "words";
     this.chart.replaceChildren(...(chart ? [element("h3", {}, chart.title), ...chart.rows.map(barOf)] : []));
@@ -98,7 +123,16 @@ class SlideShow {
 }
 
 function barOf({ label, text, colour, start, length, mark }) {
-  const track = element("div", { className: "fs-track" }, element("i", { style: `left: ${start}%; width: ${length}%; background: ${colour}` }));
+  const track = element(
+    "div",
+    { className: "fs-track" },
+    element("i", { style: `left: ${start}%; width: ${length}%; background: ${colour}` }),
+  );
   if (mark !== null) track.append(element("i", { className: "fs-mark", style: `left: ${mark}%` }));
-  return element("div", { className: "fs-bar" }, element("p", {}, element("span", {}, label), element("b", {}, text)), track);
+  return element(
+    "div",
+    { className: "fs-bar" },
+    element("p", {}, element("span", {}, label), element("b", {}, text)),
+    track,
+  );
 }

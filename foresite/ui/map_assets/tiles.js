@@ -44,7 +44,13 @@ export class Tiles {
       this.#tidy();
     };
     const src = source.url.replace(/\{([xyz])\}/g, (_, name) => tile[name]);
-    entry.image = element("img", { alt: "", referrerPolicy: "origin", onload: settle("shown"), onerror: settle("failed"), src });
+    entry.image = element("img", {
+      alt: "",
+      referrerPolicy: "origin",
+      onload: settle("shown"),
+      onerror: settle("failed"),
+      src,
+    });
     this.#images.set(tile.key, entry);
     this.layer.append(entry.image);
   }
@@ -68,10 +74,22 @@ function tilesIn(view) {
   const degrees = 360 / count;
   const [west, south, east, north] = view.bounds();
   const tiles = [];
-  for (let y = Math.max(0, Math.floor((180 - north) / degrees)); y < count && 180 - y * degrees > south; y++) {
+  for (
+    let y = Math.max(0, Math.floor((180 - north) / degrees));
+    y < count && 180 - y * degrees > south;
+    y++
+  ) {
     for (let column = Math.floor((west + 180) / degrees); column * degrees - 180 < east; column++) {
       const x = ((column % count) + count) % count;
-      tiles.push({ key: `${z}/${column}/${y}`, x, y, z, degrees, west: column * degrees - 180, north: 180 - y * degrees });
+      tiles.push({
+        key: `${z}/${column}/${y}`,
+        x,
+        y,
+        z,
+        degrees,
+        west: column * degrees - 180,
+        north: 180 - y * degrees,
+      });
     }
   }
   return tiles;

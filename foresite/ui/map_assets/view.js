@@ -35,7 +35,11 @@ export class View {
 
   zoomedAt(pixel, factor) {
     const [x, y] = this.toSheet(pixel);
-    return this.with({ x: x + (this.x - x) / factor, y: y + (this.y - y) / factor, zoom: this.zoom * factor });
+    return this.with({
+      x: x + (this.x - x) / factor,
+      y: y + (this.y - y) / factor,
+      zoom: this.zoom * factor,
+    });
   }
 }
 

@@ -4,8 +4,8 @@ import pytest
 
 from foresite import Market, Scenario
 from foresite.analysis.foresight import foresight
-from foresite.figures.bars import model_bars
-from foresite.figures.charts import foresight_chart, model_chart, progress_chart
+from foresite.figures.bars import Bar, BarChart, foresight_bars, model_bars
+from foresite.figures.charts import progress_chart
 from foresite.figures.story import story
 from foresite.figures.summary import foresight_sentence, key_figures, plain_summary
 from foresite.figures.tables import site_table
@@ -32,7 +32,7 @@ def test_the_three_numbers_in_a_sentence_and_a_chart(street):
         "The plan that ignores the rival keeps 10 people if the rival does nothing, "
         "but 0 people once the rival replies. Our plan keeps 6 people: 6 people more."
     )
-    assert foresight_chart(*street).data[0].x == (10, 0, 6)
+    assert [bar.value for bar in foresight_bars(*street).bars] == [10, 0, 6]
 
 
 def test_the_story_has_six_steps(street):
@@ -84,12 +84,16 @@ def test_a_network_shows_its_three_totals():
     assert no_loss < protected == result.objective < unprotected
 
 
-def test_split_demand_holds_revenue_against_cost_with_names_as_text():
+def test_split_demand_holds_revenue_against_cost():
     scenario, result = answered("limited-choice")
-    chart = model_chart(scenario, result)
-    assert (chart.data[0].x[0], chart.data[1].x[0]) == pytest.approx((result.objective + 1, 1))
-    assert chart.layout.annotations[0].text == "&lt;b&gt;x&lt;/b&gt;"
-    assert model_chart(*answered()) is None
+    [bar] = model_bars(scenario, result).bars
+    assert (bar.value, bar.mark) == pytest.approx((result.objective + 1, 1))
+    assert model_bars(*answered()) is None
+
+
+def test_a_loss_is_drawn_to_the_left_of_zero():
+    rows = BarChart("", [Bar("loss", -1, "", ""), Bar("profit", 3, "", "", mark=1)]).rows()
+    assert [(row["start"], row["length"], row["mark"]) for row in rows] == [(0, 25, None), (25, 75, 50)]
 
 
 def test_progress_ends_where_plan_and_bound_meet(street):
