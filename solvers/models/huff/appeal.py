@@ -38,6 +38,10 @@ class Firm:
         fits[list(sites)] = False
         return self.candidates[fits[self.candidates]]
 
+    def after_opening(self, sites: Sites) -> "Firm":
+        budget = max(self.budget - float(self.cost[list(sites)].sum()), 0.0)
+        return Firm(self.with_trading(sites), self.additions(sites), self.cost, budget)
+
     def with_trading(self, sites: Sites) -> Ints:
         return np.array([*self.trading.tolist(), *sites], dtype=np.int64)
 

@@ -53,8 +53,8 @@ class Leader:
         if share > self.cutoff:
             response = self._quick_response(plan)
             exact = response.prove(enough=response.at_stake - self.cutoff + _NOISE)
-            if exact or self._run.best is None:
-                self._run.offer(self._verdict(plan, response, exact))
+            if (exact or self._run.best is None) and self._run.offer(self._verdict(plan, response, exact)):
+                self._drop_idle_sites()
             self._run.check()
             slot = self.pool.add(response.sites)
             self._settled[plan] = response.sites
@@ -74,7 +74,9 @@ class Leader:
         pool.use(slot)
         if share < wanted:
             return True
-        response = self._response_to_point(taken, stance, slot)
+        response = Response.to_lottery(
+            self.appeal, self._rival_after(taken), stance.lottery, pool.resistance[slot], self._run
+        )
         pool.add(response.climbed(pool.replies[slot], pool.toll(stance, slot)))
         return pool.worst_for(stance, 1)[1] < wanted
 
@@ -83,12 +85,7 @@ class Leader:
         appeal, run = self.appeal, self._run
         favourites = Response(appeal, self._rival, appeal.weight, appeal.outside, run).climbed(())
         resistance = self.pool.resistance[self.pool.add(favourites)].copy()
-        rest = replace(
-            self.firm,
-            trading=self.firm.with_trading(self.forced),
-            candidates=self.firm.additions(self.forced),
-            budget=max(self.firm.budget - self.firm.cost[list(self.forced)].sum(), 0.0),
-        )
+        rest = self.firm.after_opening(self.forced)
         plan = as_sites(self.forced + Response(appeal, rest, appeal.weight, resistance, run).climbed(()))
         return plan if self.firm.left_after(plan) >= 0 else self.forced
 
@@ -112,6 +109,19 @@ class Leader:
                     break
         self._climbed.add(plan)
         self.judge(plan)
+
+    def _drop_idle_sites(self) -> None:
+        """Take out of the best plan, dearest first, each site that it does as well without."""
+        record = self._run.record
+        assert record.best is not None
+        best, demand = record.best, self.appeal.total_demand
+        as_good = best.value - _NOISE * demand
+        for site in sorted(set(best.plan) - set(self.forced), key=lambda site: (-self.firm.cost[site], site)):
+            plan = tuple(other for other in best.plan if other != site)
+            if self._worst_known(plan)[1] * demand >= as_good:
+                leaner = self.evaluate(plan)
+                if leaner.exact and leaner.value >= as_good:
+                    best = record.best = leaner
 
     def _best_addition(self, kept: Sites, above: float) -> int | None:
         """The site that the known replies rate highest, if they all rate it `above`."""
@@ -160,20 +170,6 @@ class Leader:
         )
         response.climb_from(self.pool.replies[self._worst_known(plan)[0]])
         return response
-
-    def _response_to_point(self, taken: Sites, stance: Stance, near: int) -> Response:
-        """Merges each customer's draws into one with the same share and slope at the reply in `near`."""
-        appeal, lottery, known = self.appeal, stance.lottery, self.pool.resistance[near]
-        total = lottery.utility + known[lottery.customer]
-        won = lottery.utility / total
-        share, slope, moment = (
-            np.bincount(lottery.customer, lottery.weight * won * factor, len(known))
-            for factor in (1.0, 1.0 / total, won)
-        )
-        utility = moment / (slope + 1e-300)
-        resistance = utility + appeal.outside
-        at_stake = np.minimum(share * (utility + known), appeal.weight * resistance) / resistance
-        return Response(appeal, self._rival_after(taken), at_stake, resistance, self._run)
 
     def _rival_after(self, plan: Sites) -> Firm:
         denied = mask_of(plan, len(self._contested)) & self._contested

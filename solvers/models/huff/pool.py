@@ -11,6 +11,8 @@ from solvers.models.huff.substitutes import LINKS, Substitutes
 
 _MOST_REPLIES = 1024
 _MOST_NUMBERS = 8_000_000
+_LATER_LINKS = np.triu(np.full((LINKS, LINKS), np.inf), 1) - 1e-12 * np.arange(LINKS)
+"""Added to a chain, row t hides the links beyond t, and breaks ties towards the later of the rest."""
 
 
 class Stance(NamedTuple):
@@ -93,7 +95,4 @@ class ReplyPool:
         links = self._links[slot]
         least = (openness[links][:, None, :] + _LATER_LINKS).argmin(axis=2)
         charged = links[np.arange(len(links))[:, None], least]
-        return np.bincount(charged.ravel(), self._step_worth[slot].ravel(), len(openness))
-
-
-_LATER_LINKS = np.triu(np.full((LINKS, LINKS), np.inf), 1) - 1e-12 * np.arange(LINKS)
+        return np.bincount(charged.ravel(), self._step_worth[slot].ravel(), len(openness)).astype(np.float64)

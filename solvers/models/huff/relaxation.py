@@ -34,6 +34,9 @@ class _Tableau(NamedTuple):
 class Relaxation:
     """Cuts say z ≤ constant + gains · x, and there is at least one. Rules say row · x ≤ limit."""
 
+    _tableau: _Tableau
+    _count: int
+
     def __init__(self, constants: Floats, gains: Floats, rules: Floats, rule_limits: Floats) -> None:
         self._rules, self._rule_limits = rules, rule_limits
         self._start(constants, gains)
@@ -41,18 +44,18 @@ class Relaxation:
     def add_cut(self, constant: float, gains: Floats) -> None:
         if self._count == len(self._tableau.limits):
             self._start(*self.cuts(_IDLE_SOLVES))
-        self._count = _add_cut(*self._tableau, self._count, constant, gains)
+        self._count = _add_cut(self._tableau, self._count, constant, gains)
 
     def solve(self) -> tuple[float, Floats, Floats]:
         """(bound, x, reduced costs). Moving an x to the end that its cost disfavours loses that cost."""
-        return _solve(*self._tableau, self._count)
+        return _solve(self._tableau, self._count)
 
     def cuts(self, idle_at_most: int) -> tuple[Floats, Floats]:
         """The constants and gains of the cuts that were tight lately."""
-        rows, limits, idle = (part[: self._count] for part in self._tableau[:3])
+        rows, idle = self._tableau.rows[: self._count], self._tableau.idle[: self._count]
         is_cut = rows[:, -1] > 0
         kept = is_cut & (idle <= max(idle_at_most, idle[is_cut].min()))
-        return limits[kept], -rows[kept, :-1]
+        return self._tableau.limits[: self._count][kept], -rows[kept, :-1]
 
     def _start(self, constants: Floats, gains: Floats) -> None:
         cut_count, width = len(constants), gains.shape[1] + 1
@@ -106,18 +109,8 @@ def _add_multiple(target: Floats, factor: float, source: Floats) -> None:
 
 
 @kernel
-def _add_cut(
-    rows: Floats,
-    limits: Floats,
-    idle: Ints,
-    lines: Floats,
-    basic: Ints,
-    nonbasic: Ints,
-    values: Floats,
-    count: int,
-    constant: float,
-    gains: Floats,
-) -> int:
+def _add_cut(tableau: _Tableau, count: int, constant: float, gains: Floats) -> int:
+    rows, limits, idle, _, basic, _, _ = tableau
     width = rows.shape[1]
     row, line, longest = count, count, _IDLE_SOLVES
     for other in range(count):
@@ -127,7 +120,7 @@ def _add_cut(
     for column in range(width - 1):
         rows[row, column] = -gains[column]
     rows[row, width - 1], limits[row] = 1.0, constant
-    _express(_Tableau(rows, limits, idle, lines, basic, nonbasic, values), row, line, count)
+    _express(tableau, row, line, count)
     return max(count, line + 1)
 
 
@@ -198,17 +191,8 @@ def _mend(tableau: _Tableau, count: int, line: int, move: float, ratios: Floats)
 
 
 @kernel
-def _solve(
-    rows: Floats,
-    limits: Floats,
-    idle: Ints,
-    lines: Floats,
-    basic: Ints,
-    nonbasic: Ints,
-    values: Floats,
-    count: int,
-) -> tuple[float, Floats, Floats]:
-    tableau = _Tableau(rows, limits, idle, lines, basic, nonbasic, values)
+def _solve(tableau: _Tableau, count: int) -> tuple[float, Floats, Floats]:
+    rows, limits, idle, lines, basic, nonbasic, values = tableau
     width = rows.shape[1]
     ratios = np.empty(width)
     proof, sign = 0, 1.0

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints, Sites, as_sites
 from solvers.errors import Stopped
 from solvers.models.huff.appeal import Appeal, Firm
-from solvers.models.huff.shares import share_cut
+from solvers.models.huff.shares import Lottery, share_cut
 from solvers.models.huff.tree import Tree
 from solvers.run import Run
 
@@ -34,6 +34,25 @@ class Response:
         resistance = utility + appeal.outside
         return cls(appeal, follower, appeal.weight * (utility / resistance), resistance, run)
 
+    @classmethod
+    def to_lottery(
+        cls, appeal: Appeal, follower: Firm, lottery: Lottery, near: Floats, run: Run
+    ) -> "Response":
+        """Roughly the follower's problem against a fractional plan.
+
+        Each customer's draws become one, with the same share and slope at the resistance `near`.
+        """
+        total = lottery.utility + near[lottery.customer]
+        won = lottery.utility / total
+        share, slope, moment = (
+            np.bincount(lottery.customer, lottery.weight * won * factor, len(near))
+            for factor in (1.0, 1.0 / total, won)
+        )
+        utility = moment / (slope + 1e-300)
+        resistance = utility + appeal.outside
+        at_stake = np.minimum(share * (utility + near), appeal.weight * resistance) / resistance
+        return cls(appeal, follower, at_stake, resistance, run)
+
     def prove(self, enough: float = math.inf) -> bool:
         """Search until `sites` is proven best (True), is worth `enough`, or the run stops."""
         self._enough = enough
@@ -58,8 +77,13 @@ class Response:
 
     def judge(self, plan: Sites) -> None:
         value = self._value_of(plan)
-        if value > self.value + _NOISE * self.at_stake / 2:
-            self.sites, self.value = plan, value
+        if value <= self.value + _NOISE * self.at_stake / 2:
+            return
+        self.sites, self.value = plan, value
+        for site in plan:
+            leaner = tuple(other for other in self.sites if other != site)
+            if self._value_of(leaner) >= value:
+                self.sites = leaner
 
     def climb_from(self, plan: Sites) -> None:
         self.judge(self.climbed(plan))

@@ -126,7 +126,7 @@ class Tree:
                 probe, step = centre + step * (point - centre), _STEP
                 probe[probe < 1e-5] = 0.0
             constant, gains = objective.cut(branch.taken, branch.sites, probe)
-            if (value := constant + gains @ probe) > centre_value:
+            if (value := constant + float(gains @ probe)) > centre_value:
                 centre, centre_value = probe, value
             relaxation.add_cut(constant / unit, gains / unit)
 

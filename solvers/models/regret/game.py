@@ -1,6 +1,7 @@
 """Minimax regret: the plan that never falls far short of what hindsight would have chosen."""
 
 from dataclasses import replace
+from typing import cast
 
 from solvers.arrays import Sites
 from solvers.engines.formulation import Formulation
@@ -34,6 +35,7 @@ class Regret(NearestGame[NearestParameters]):
         return RegrettedRival(self.instance, self.unwished, self.parameters)
 
     def evaluate(self, plan: Sites, run: Run) -> Verdict:
+        cast(RegrettedRival, self.rival).forget()
         return flipped(super().evaluate(plan, run), self.rival.total)
 
     def outcome(self, verdict: Verdict) -> Outcome:

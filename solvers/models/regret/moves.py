@@ -44,7 +44,7 @@ class _Stack(NamedTuple):
     ceiling: Floats
     candidates: Ints
     """By rising damage. The last is tried first, and then dropped."""
-    count: Ints
+    candidate_count: Ints
     least_kept: Floats
     """For each candidate, what the plan keeps at least against any move below it."""
 
@@ -75,12 +75,12 @@ class Moves:
             prices=np.empty(by_customer),
             ceiling=np.full(levels, np.inf),
             candidates=np.empty(by_site, dtype=np.int64),
-            count=np.zeros(levels, dtype=np.int64),
+            candidate_count=np.zeros(levels, dtype=np.int64),
             least_kept=np.empty(by_site),
         )
         stack.depth[0], stack.prices[0] = hindsight.unopposed_depth, demand / 2
         stack.exposed[0] = demand * (threat.nearest < hindsight.unopposed_depth)
-        stack.candidates[0], stack.count[0] = sites, len(sites)
+        stack.candidates[0], stack.candidate_count[0] = sites, len(sites)
         entering = True
         while _advance(stack, threat, self._ceilings, at_least(), entering, flag):
             entering = False
@@ -92,7 +92,7 @@ def _advance(
     stack: _Stack, threat: _Threat, ceilings: Ceilings, at_least: float, entering: bool, flag: Ints
 ) -> bool:
     """Search on until the stack holds a suspect move (True), or none is left, or the flag is raised."""
-    count, ceiling = stack.count, stack.ceiling
+    count, ceiling = stack.candidate_count, stack.ceiling
     while not halted(flag):
         level = stack.level[0]
         if entering:
@@ -136,10 +136,10 @@ def _descend(stack: _Stack, threat: _Threat, hopeful_depth: Indices, site: int) 
         exposed[level + 1, customer] = exposed[level, customer] * survives
         prices[level + 1, customer] = prices[level, customer]
     count = 0
-    for index in range(stack.count[level]):
+    for index in range(stack.candidate_count[level]):
         candidates[level + 1, count] = candidates[level, index]
         count += threat.costs[candidates[level, index]] <= money
-    stack.count[level + 1] = count
+    stack.candidate_count[level + 1] = count
 
 
 @vector_kernel
@@ -150,8 +150,10 @@ def _rank_candidates(stack: _Stack, threat: _Threat, table: Floats, damage: Floa
     kept, count = 0.0, 0
     for customer in range(len(exposed)):
         kept += exposed[customer]
-    find_damage(threat.depth_by_site, candidates[: stack.count[level]], threat.nearest, exposed, damage)
-    for index in range(stack.count[level]):
+    find_damage(
+        threat.depth_by_site, candidates[: stack.candidate_count[level]], threat.nearest, exposed, damage
+    )
+    for index in range(stack.candidate_count[level]):
         site, slot = candidates[index], count
         # A site that takes nothing from the plan could only hinder hindsight.
         if damage[site] > 0.0 and threat.costs[site] <= money:
@@ -160,7 +162,7 @@ def _rank_candidates(stack: _Stack, threat: _Threat, table: Floats, damage: Floa
                 slot -= 1
             candidates[slot] = site
             count += 1
-    stack.count[level], least_kept = count, kept
+    stack.candidate_count[level], least_kept = count, kept
 
     fill_knapsack(table, candidates[:count], damage, threat.sizes, int(money * threat.scale + 1e-9))
     for index in range(count):

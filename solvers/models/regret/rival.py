@@ -40,6 +40,11 @@ class RegrettedRival(Rival):
         self._wishes: dict[Sites, Wish] = {}
         self._latest_wish: Sites = ()
 
+    def forget(self) -> None:
+        """Drop what earlier plans taught about hindsight."""
+        self._wishes, self._latest_wish = {}, ()
+        vars(self).pop("_moves", None)
+
     def offset(self, reply: Sites) -> float:
         return self.total - self._good_wish(reply, _NEVER_RAISED).kept
 
