@@ -11,7 +11,8 @@ from solvers.run import Run
 
 
 class _AttackProgram(Formulation):
-    tuning = Tuning(own_cuts_and_heuristics=True)
+    # SCIP's own cuts, presolve and strong branching make this small program several times slower.
+    tuning = Tuning(scip={"presolving/maxrounds": 0, "branching/pscost/priority": 100_000})
 
 
 def attack_by_program(network: Network, losses: Losses, protected: Bools, engine: Engine, run: Run) -> Bools:
