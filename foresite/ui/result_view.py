@@ -11,7 +11,7 @@ from foresite.examples import front_page_foresight
 from foresite.figures.bars import foresight_bars, model_bars
 from foresite.figures.charts import progress_chart
 from foresite.figures.facts import budget_use
-from foresite.figures.numbers import amount, number, proof, unit_word
+from foresite.figures.numbers import amount, number, proof, unit_word, with_unit
 from foresite.figures.summary import (
     foresight_sentence,
     key_figures,
@@ -30,6 +30,8 @@ from foresite.ui.services import pool
 from foresite.ui.text import plain
 from foresite.workspace.records import Run
 
+_COMPARING = "foresight-job"
+
 
 def show_chart(figure: go.Figure, alt: str, *, key: str) -> None:
     st.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=key, alt=alt)
@@ -47,13 +49,19 @@ def show_proof(result: Result) -> None:
     st.badge(plain(sentence_case(proof(result))), icon=icon, color="green" if proven else "yellow")
 
 
-def foresight_of(run: Run) -> Foresight | None:
+def foresight_of(run: Run, *, work_out: bool = True) -> Foresight | None:
     """None while it is being worked out, which the page then says; and if the rival never moves."""
     if run.scenario.traits.rival == "absent":
         return None
     if run.result == front_page_foresight().foresighted:
         return front_page_foresight()
-    return answer_of(pool().analyse(foresight, run), "Comparing with the naive plan", key="foresight")
+    last_run, last_job = st.session_state.get(_COMPARING, (None, None))
+    if last_job and not last_job.finished and (last_run != run.id or not work_out):
+        pool().forget(last_job)  # or a row of quick changes would fill the workers with these
+    if not work_out:
+        return pool().stored(foresight, run)
+    st.session_state[_COMPARING] = run.id, (job := pool().analyse(foresight, run))
+    return answer_of(job, "Comparing with the naive plan", key="foresight")
 
 
 def show_foresight(scenario: Scenario, three: Foresight) -> None:
@@ -95,9 +103,9 @@ def show_sites(scenario: Scenario, result: Result) -> None:
     plan = (scenario.wording.plan, site_names(scenario, result.leader_sites))
     figure_rows([plan, *reply_rows(scenario, result), ("Budget used", budget_use(scenario, result))])
     table = site_table(scenario, result)
-    numbers = number_columns(table)
-    order = ["Site", *list(numbers)[:1], "Role", *list(numbers)[1:]]
-    st.dataframe(table, hide_index=True, column_order=order, column_config=numbers, alt="Demand per site")
+    demand = with_unit("Demand", "demand", scenario.market.units)
+    table = table[["Site", demand, "Role"]]  # what fits beside the map; the exports have the rest
+    st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand per site")
 
 
 def show_method(scenario: Scenario, result: Result) -> None:

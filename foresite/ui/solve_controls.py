@@ -1,10 +1,12 @@
 """The Solve page's left column: the question, its parameters, and the button."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from foresite import manual
+from foresite.figures.numbers import budget_unit
 from foresite.figures.summary import site_names
 from foresite.parameters import model_type, parameter_specs
 from foresite.ui.desk import Desk
@@ -41,9 +43,14 @@ def solve_controls(desk: Desk) -> None:
             width="stretch",
             on_click=guarded()(lambda: desk.update(resuggested(desk.scenario))),
         )
-    if pressed or (live and not answers_the_desk(latest_solve(desk), desk)):
-        with guarded():
+    with guarded():
+        if pressed or (live and _is_due(desk)):
             start_solve(desk)
+
+
+def _is_due(desk: Desk) -> bool:
+    """A tab that is behind another holds back, or the two would cancel each other's solves for ever."""
+    return not answers_the_desk(latest_solve(desk), desk) and not desk.changed_elsewhere()
 
 
 def _model_picker(desk: Desk) -> None:
@@ -78,6 +85,8 @@ def _parameters(desk: Desk, *, advanced: bool) -> None:
     scenario = desk.scenario
     specs = [spec for spec in parameter_specs(scenario.model).values() if spec.advanced == advanced]
     specs.sort(key=lambda spec: spec.unit != "cost")
+    if budget_unit(scenario.market) == "sites":
+        specs = [replace(spec, unit="sites") if spec.unit == "cost" else spec for spec in specs]
     key = f"parameter.{scenario.model}"
     parameter_form(specs, scenario.parameters, key=key, units=scenario.market.units, on_change=change)
 

@@ -16,6 +16,10 @@ from foresite.ui.text import plain, show_problems
 from foresite.workspace.records import Run
 
 _VIEWS = ("Summary", "Sites", "How it was solved")
+_ENDINGS = {
+    "time_limit": "The time limit ran out. Raise it under Advanced to search further.",
+    "cancelled": "You cancelled the solve. This is the best plan that it had found.",
+}
 
 
 def show_answer_map(desk: Desk, run: Run | None) -> None:
@@ -47,7 +51,7 @@ def show_answer(desk: Desk, run: Run | None, *, solving: bool) -> None:
         with status:
             result_view.show_proof(result)
         with st.container(key="slot-notes", gap="xsmall"):
-            for note in result.notes:
+            for note in filter(None, [_ENDINGS.get(result.status), *result.notes]):
                 st.caption(plain(note))
             _show_what_changed(run)
         summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
@@ -61,10 +65,17 @@ def show_answer(desk: Desk, run: Run | None, *, solving: bool) -> None:
             with method:
                 result_view.show_method(scenario, result)
         with three_numbers:  # last, because it may wait for a worker
-            if three := result_view.foresight_of(run):
+            if three := result_view.foresight_of(run, work_out=not stale and _wants_comparison(run)):
                 result_view.show_foresight(scenario, three)
         with status:
             export_menu(scenario, result, three, key="solve-export")
+
+
+def _wants_comparison(run: Run) -> bool:
+    """Whoever has just pressed Cancel does not want another long job to start by itself."""
+    if run.result.status != "cancelled" or run.scenario.traits.rival == "absent":
+        return True
+    return st.toggle("Compare with the naive plan", key=f"compare-{run.id}")
 
 
 def _show_what_changed(run: Run) -> None:

@@ -43,7 +43,8 @@ def test_the_picker_changes_the_model_from_the_keyboard(tab):
     tab.open("solve", street())
     tab.button(street().wording.question).press("Enter")
     tab.sees("r-interdiction median")
-    tab.page.keyboard.press("End")
+    tab.settle().page.get_by_role("menu").press("End")
+    expect(tab.page.get_by_role("menuitem").last).to_be_focused()
     tab.page.keyboard.press("Enter")
     tab.does_not_see("Rival's budget")
     assert tab.server.workspace.open(tab.scenario_id).scenario.model == "fortification"
@@ -57,7 +58,7 @@ def test_a_refresh_finds_the_solve_and_cancel_keeps_its_best_plan(tab):
     expect(progress).to_contain_text(re.compile(r"Best plan so far[\d,]+"))
 
     tab.button("Cancel").click()
-    tab.sees("How it was solved")
+    tab.sees("You cancelled the solve")
     assert tab.server.workspace.latest_run(tab.scenario_id).result.status == "cancelled"
     tab.does_not_see("Proven best")
 

@@ -69,6 +69,16 @@ def test_live_solving_shows_what_changed_and_remembers_what_it_solved(dashboard,
     assert "solve" not in submitted
 
 
+def test_a_live_tab_that_is_behind_another_does_not_cancel_its_solve(dashboard):
+    behind = solved(dashboard.open("Solve", street()))
+    behind.toggle(key="live").set_value(True).run()
+    ahead = dashboard.open("Solve", behind.query_params["scenario"])
+    labelled(ahead.number_input, "Our budget").set_value(3).run()
+    labelled(ahead.button, "Solve").click().run()
+    behind.run()
+    assert pool().latest_solve(saved(ahead).id).task.scenario == street(leader_budget=3)
+
+
 def test_a_solve_that_cannot_be_done_says_why(dashboard):
     app = dashboard.open("Solve", street().replace(pinned=["lot"]))
     labelled(app.button, "Solve").click().run()
