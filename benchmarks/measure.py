@@ -2,6 +2,7 @@
 
 import resource
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -37,11 +38,13 @@ def _solve(row: Row, public: Path | None, formulation: str | None, limit: float)
     scenario = row.scenario(public)
     # Gurobi's licence forbids publishing its times, so SCIP stands in wherever auto would pick it.
     method = "scip" if formulation else scenario.game().fastest_method().replace("gurobi", "scip")
+    started, processor_time = time.perf_counter(), time.process_time()
     result = foresite.solve(scenario, method, limit, formulation=formulation)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return {
         **result.model_dump(include={"method", "status", "objective", "exact", "bound", "gap"}),
         "seconds": round(result.seconds, 4),
+        "cores_used": round((time.process_time() - processor_time) / (time.perf_counter() - started), 2),
         "megabytes": round(peak),
         "pairs": len(scenario.market.customers) * len(scenario.market.sites),
         "minimise": scenario.traits.minimise,
