@@ -27,7 +27,7 @@ def rebuild() -> None:
 
 def _examples() -> Iterator[tuple[Scenario, str, str]]:
     towns = _towns("CZ", 250)
-    sites = _spaced(towns, 45, km=14)
+    sites = _reaching_all(towns, _spaced(towns, 45, km=14), radius=45)
     sites["cost"] = np.digitize(sites.pop("demand"), [40_000, 250_000]) + 2
     yield (
         _scenario(
@@ -49,7 +49,7 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
         _scenario(
             "Garden centres in Austria",
             "stackelberg",
-            ("AT", towns, _spaced(towns, 24, km=12).drop(columns="demand")),
+            ("AT", towns, _reaching_all(towns, _spaced(towns, 24, km=12), radius=40).drop(columns="demand")),
             "The candidate sites, both budgets and the radius",
             leader_budget=4,
             follower_budget=3,
@@ -64,7 +64,7 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
         _scenario(
             "Cinemas in Slovakia",
             "regret",
-            ("SK", towns, _spaced(towns, 20, km=15).drop(columns="demand")),
+            ("SK", towns, _reaching_all(towns, _spaced(towns, 20, km=15), radius=45).drop(columns="demand")),
             "The candidate sites, both budgets and the radius",
             leader_budget=3,
             follower_budget=2,
@@ -178,6 +178,14 @@ def _spaced(towns: pd.DataFrame, count: int, km: float) -> pd.DataFrame:
         if distances[town, chosen].min() >= km:
             chosen.append(town)
     return towns.iloc[chosen[:count]].copy()
+
+
+def _reaching_all(towns: pd.DataFrame, sites: pd.DataFrame, radius: float) -> pd.DataFrame:
+    """Adds the largest town out of reach as a site, until none is."""
+    distances, chosen = _distances(towns), towns.index.isin(sites.index)
+    while (beyond := distances[:, chosen].min(axis=1) > radius).any():
+        chosen[beyond.argmax()] = True
+    return towns[chosen].copy()
 
 
 def _distances(towns: pd.DataFrame) -> Any:
