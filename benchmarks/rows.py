@@ -75,12 +75,13 @@ def _shops(customers: int, sites: int, limit: int) -> Row:
 
 def _scale(model: str, customers: int) -> Row:
     size = {"customers": customers, "sites": 500}
-    family, parameters = {
+    families: dict[str, tuple[str, dict[str, Any]]] = {
         "fortification": ("fortification", {"facilities": None, "fortify": 10, "attack": 10}),
         "limited-choice": ("limited-choice", {"leader_budget": 20_000}),
         "profit": ("profit", _budgets(350)),
         "huff": ("huff", _budgets(10)),
-    }.get(model, ("scatter", _budgets(10)))
+    }
+    family, parameters = families.get(model, ("scatter", _budgets(10)))
     return Row("scale", model, family, size, parameters, limit=60 if customers == 20_000 else 10)
 
 

@@ -36,7 +36,7 @@ def require_known_format(document: Any) -> None:
         remedy = "A scenario is a JSON object with customers, sites and model."
         raise InputError(Problem("This is not a scenario", remedy))
     version = document.get("format")
-    if version is None or (version == FORMAT and not isinstance(version, bool)):
+    if version is None or (version in (FORMAT, str(FORMAT)) and not isinstance(version, bool)):
         return
     if isinstance(version, int | float) and version > FORMAT:
         cause = f"This scenario was made by a newer version of Foresite (format {version})"
@@ -62,7 +62,9 @@ def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def document_of(market: Market, model: str, parameters: Mapping[str, Any], **others: Any) -> dict[str, Any]:
-    extras = {key: value if isinstance(value, str) else list(value) for key, value in others.items() if value}
+    extras: dict[str, Any] = {
+        key: value if isinstance(value, str) else list(value) for key, value in others.items() if value
+    }
     if units := {name: word for name, word in asdict(market.units).items() if word}:
         extras["units"] = units
     document = {"format": FORMAT, **extras, "model": {"name": model, **parameters}}

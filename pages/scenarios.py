@@ -8,7 +8,6 @@ from foresite.ui.scenario_list import show_example_list, show_saved_scenarios, s
 with open_page("Scenarios") as desk:
     saved, sources = st.columns([72, 28], gap="large")
     with sources:
-        st.space("xxsmall")
         show_upload(desk)
         show_example_list(desk)
     with saved:

@@ -14,6 +14,9 @@ Sites = tuple[int, ...]
 
 EQUAL_WITHIN = 1e-9
 
+unsigned: Any = np.uint64
+"""In a kernel, an unsigned index spares numba's test for negative ones."""
+
 
 def widened(limit: Any) -> Any:
     """The largest number that still counts as at most `limit`, a distance, radius or budget."""

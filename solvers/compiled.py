@@ -3,11 +3,14 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, types
 from numba.extending import intrinsic
+
+from solvers.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,11 +18,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         compile_with = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
-        try:
-            # Beside the source if that is writable, else in the user's cache folder.
-            return cast(Function, numba.njit(cache=True, **compile_with)(function))
-        except RuntimeError:
-            return cast(Function, numba.njit(**compile_with)(function))
+        compiled: Any = numba.njit(**compile_with)(function)
+        # Beside the source if that is writable, else in the user's cache folder, else not cached.
+        with suppress(RuntimeError):
+            compiled._cache = KernelCache(function)
+        return cast(Function, compiled)
 
     return decorate
 
@@ -33,8 +36,11 @@ inner_kernel = _compiler(_nrt=False, forceinline=True)
 vector_kernel = _compiler(fastmath={"reassoc", "nsz", "contract"})
 """A kernel whose sums may be reordered, so that its loops use vector instructions."""
 
+_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
+"""Callers leave out the first argument, which numba supplies."""
 
-@intrinsic
+
+@_intrinsic
 def halted(typing_context: Any, flag: Any) -> Any:
     """In a kernel: whether `run.flag` is raised. Atomic, so the read is not hoisted out of a loop."""
 
@@ -46,13 +52,13 @@ def halted(typing_context: Any, flag: Any) -> Any:
     return types.boolean(flag), generate
 
 
-@intrinsic
+@_intrinsic
 def bit_count(typing_context: Any, word: Any) -> Any:
     """In a kernel: the number of set bits of a 64-bit word."""
     return types.int64(word), lambda _context, builder, _signature, words: builder.ctpop(words[0])
 
 
-@intrinsic
+@_intrinsic
 def lowest_bit(typing_context: Any, word: Any) -> Any:
     """In a kernel: the position of the lowest set bit of a non-zero 64-bit word."""
 

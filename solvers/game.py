@@ -71,7 +71,7 @@ class Game(ABC, Generic[P]):
     def suggest(cls, instance: Instance) -> dict[str, Any]:
         """Parameters that suit the data's scale, so that a first solve is quick and meaningful."""
 
-    def prepare(self, run: Run) -> None:  # noqa: B027
+    def prepare(self, run: Run) -> None:
         """Slow set-up that must obey the clock. Called once, before anything below; never `Stopped`."""
 
     @property

@@ -30,7 +30,7 @@ def solve_on_cluster(
 ) -> Answered:
     """Dask itself hands a dead worker's cells to the others. Closing the client drops those left."""
     with _connected(address) as client:
-        finished: SimpleQueue[Future[Result]] = SimpleQueue()
+        finished: SimpleQueue[Future[Result | str]] = SimpleQueue()
         pending = _submitted(client, tasks)
         for future in pending:
             future.add_done_callback(finished.put)
@@ -57,7 +57,7 @@ def _connected(address: str) -> Client:
         raise MethodError(f"No Dask scheduler answers at {quoted(address)}. {remedy}") from error
 
 
-def _submitted(client: Client, tasks: Mapping[int, Task[Result]]) -> "dict[Future[Result], int]":
+def _submitted(client: Client, tasks: Mapping[int, Task[Result]]) -> "dict[Future[Result | str], int]":
     """The market travels once, as a task. Scattered data would be lost with the worker that held it."""
     market = client.submit(_shared, next(iter(tasks.values())).scenario.market, pure=False)
     return {
@@ -89,7 +89,7 @@ def _solve_cell(market: Market, scenario_parts: Mapping[str, Any], **settings: A
         return str(error)
 
 
-def _answer(future: "Future[Result]") -> Result | str:
+def _answer(future: "Future[Result | str]") -> Result | str:
     try:
         return future.result()
     except CancelledError:

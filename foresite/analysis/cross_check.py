@@ -61,7 +61,7 @@ def cross_check(
             allow_over_budget=True,
             cancelled=cancelled,
         )
-        value = outcome.leader_demand if by_demand else outcome.objective
+        value = (outcome.leader_demand or 0.0) if by_demand else outcome.objective
         checks.append(Check(rival=rival, model=model, value=value, result=outcome, assumed=assumed))
     if by_demand:
         return CrossCheck(label="Demand we keep", unit="demand", checks=checks)

@@ -8,9 +8,10 @@ from pydantic import BaseModel, ConfigDict
 from foresite.analysis.allowance import Allowance, never
 from foresite.analysis.worth import advantage, difference
 from foresite.errors import InputError
+from foresite.labelling import plain_errors, result_of
 from foresite.result import Result
 from foresite.scenario import Scenario
-from foresite.solving import evaluate
+from solvers.driver import Attempt
 from solvers.run import Record, Run
 from solvers.verdict import Verdict
 
@@ -49,10 +50,9 @@ def explain(
     allowance = Allowance(time_limit, cancelled)
     taken = _taken_from_existing(scenario, result, allowance)
     held = {holding.site: holding.demand for holding in result.holdings if holding.firm == "leader"}
-    free = _with_nothing_required(scenario)
     roles: list[SiteRole] = []
     for site in result.leader_sites:
-        lost, note = _lost_without(free, result, site, allowance, len(result.leader_sites) - len(roles))
+        lost, note = _lost_without(scenario, result, site, allowance, len(result.leader_sites) - len(roles))
         roles.append(
             SiteRole(
                 site=site, holds=held[site], lost_without=lost, taken_from_existing=taken.get(site), note=note
@@ -68,22 +68,19 @@ def _lost_without(
         return None, "Not worked out in the time allowed."
     rest = [other for other in result.leader_sites if other != site]
     try:
-        without = evaluate(
-            scenario, rest, allowance.share(steps_left), allow_over_budget=True, cancelled=allowance.cancelled
-        )
+        without = _evaluated(scenario, rest, allowance.share(steps_left), allowance)
     except InputError as error:  # the plan has no value at all without the site
         return None, f"It cannot be left out. {error.problems[0].cause.rstrip('.')}."
     note = "" if without.exact and result.exact else "An estimate: the reply is not proven."
     return advantage(result, without), note
 
 
-def _with_nothing_required(scenario: Scenario) -> Scenario:
-    """In a network, being required puts a site in the network and not in the plan, so there it stays."""
-    sites = scenario.market.sites
-    if scenario.traits.choice == "network" or not (sites["status"] == "required").any():
-        return scenario
-    sites = sites.assign(status=sites["status"].replace("required", "candidate"))
-    return scenario.with_market(scenario.market.replace(sites=sites))
+def _evaluated(scenario: Scenario, plan: list[str], time_limit: float | None, allowance: Allowance) -> Result:
+    """Unlike `evaluate`, this takes a plan that leaves out a required site."""
+    with plain_errors(scenario):
+        attempt = Attempt(scenario.replace(pinned=(), banned=()).game(), time_limit, allowance.cancelled)
+        answer = attempt.evaluate(lambda _game: scenario.market.site_rows(plan))
+    return result_of(scenario, attempt, answer, None, [])
 
 
 def _taken_from_existing(scenario: Scenario, result: Result, allowance: Allowance) -> dict[str, float]:

@@ -7,6 +7,7 @@ region k keeps the first k - 1 sites of the core and bans the k-th, and one solv
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
@@ -32,6 +33,8 @@ class Alternative(BaseModel):
 class NextBest(BaseModel):
     model_config = ConfigDict(frozen=True)
 
+    needed_sites: list[str]
+    """The given plan without its useless sites. No alternative holds all of these."""
     plans: list[Alternative]
     """Best first. Fewer than were asked for if there are no more, or if time ran out."""
     proven: bool
@@ -59,7 +62,8 @@ def next_best(
         )
         for plan in found
     ]
-    return NextBest(plans=sorted(plans, key=lambda plan: plan.shortfall), proven=ranking.proven)
+    plans.sort(key=lambda plan: plan.shortfall)
+    return NextBest(needed_sites=ranking.cores[0], plans=plans, proven=ranking.proven)
 
 
 class _Ranking:
@@ -68,9 +72,9 @@ class _Ranking:
         self._scenario = scenario
         self._best = best
         self._allowance = allowance
-        self._cores = [self._core_of(best).leader_sites]
+        self.cores = [self._core_of(best).leader_sites]
         self._solved: list[tuple[Scenario, Result]] = []
-        self._unsolved = _regions_without(self._cores[0], scenario)
+        self._unsolved = _regions_without(self.cores[0], scenario)
 
     def next_plan(self, plans_wanted: int) -> Result | None:
         while True:
@@ -79,12 +83,12 @@ class _Ranking:
                 return None
             self._solved.sort(key=lambda pair: advantage(pair[1], self._best))
             region, plan = self._solved.pop()
-            known = next((core for core in self._cores if set(core) <= set(plan.leader_sites)), None)
+            known = next((core for core in self.cores if set(core) <= set(plan.leader_sites)), None)
             if known is not None:
                 self._unsolved = _regions_without(known, region)
                 continue
             core = self._core_of(plan)
-            self._cores.append(core.leader_sites)
+            self.cores.append(core.leader_sites)
             self._unsolved = _regions_without(core.leader_sites, region)
             return core
 
@@ -129,5 +133,5 @@ def _regions_without(core: list[str], region: Scenario) -> list[Scenario]:
 
 def _as_plain_plan(plan: Result, scenario: Scenario) -> Result:
     """Its proof holds only within its region, so it must not be shown as the scenario's best."""
-    unproven = {"status": "feasible", "bound": None, "gap": None, "history": []}
+    unproven: dict[str, Any] = {"status": "feasible", "bound": None, "gap": None, "history": []}
     return plan.model_copy(update={**unproven, "fingerprint": scenario.fingerprint})

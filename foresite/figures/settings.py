@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from foresite.figures.numbers import number
+from foresite.figures.numbers import amount, number
+from foresite.market import Units
 from foresite.parameters import parameter_specs
 from solvers.parameters import ParameterSpec
 
@@ -16,9 +17,13 @@ def worded(spec: ParameterSpec, value: str | float | None) -> str:
     return spec.options.get(value, value) if isinstance(value, str) else number(value)
 
 
-def settings_phrase(model: str, values: Mapping[str, Any]) -> str:
-    """Such as "our budget 4, radius 25"."""
-    specs = parameter_specs(model)
-    return ", ".join(
-        f"{specs[name].label} {worded(specs[name], value)}" for name, value in values.items()
-    ).lower()
+def settings_phrase(model: str, values: Mapping[str, Any], units: Units | None = None) -> str:
+    """Such as "our budget 4, radius 25 km"."""
+    phrases = []
+    for name, value in values.items():
+        spec = parameter_specs(model)[name]
+        words = worded(spec, value).lower()
+        if units and isinstance(value, float):
+            words = amount(value, spec.unit, units)
+        phrases.append(f"{spec.label.lower()} {words}")
+    return ", ".join(phrases)

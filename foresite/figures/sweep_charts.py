@@ -37,7 +37,8 @@ def objective_title(sweep: Sweep) -> str:
 
 
 def cell_name(sweep: Sweep, cell: Cell) -> str:
-    return sentence_case(settings_phrase(sweep.grid.scenario.model, cell.values))
+    scenario = sweep.grid.scenario
+    return sentence_case(settings_phrase(scenario.model, cell.values, scenario.market.units))
 
 
 def cell_table(sweep: Sweep) -> pd.DataFrame:
@@ -82,7 +83,7 @@ def _curve(sweep: Sweep, chosen: int | None) -> go.Figure:
     axis = {**_axis(sweep, name, positions), "range": extent}
     if to_scale and len(values) > _MOST_TICKS:
         axis |= {"tickvals": None, "ticktext": None}
-    return go.Figure(line, {"xaxis": axis, "yaxis": {"title": escaped(objective_title(sweep))}})
+    return go.Figure(line, {"xaxis": axis})
 
 
 def _heat_map(sweep: Sweep, chosen: int | None) -> go.Figure:
@@ -94,8 +95,8 @@ def _heat_map(sweep: Sweep, chosen: int | None) -> go.Figure:
         z=[[cell.objective for cell in row] for row in by_row],
         text=[[_label(cell) for cell in row] for row in by_row],
         texttemplate="%{text}" if labelled else None,
-        textfont={"size": 12},
-        colorscale=list(theme.SHARE_RAMP),
+        textfont={"size": 12, "color": theme.INK},
+        colorscale=list(theme.SHARE_RAMP[: 3 if labelled else None]),  # numbers need a light ground
         reversescale=sweep.grid.scenario.traits.minimise,
         showscale=not labelled,
         colorbar={"thickness": 10, "outlinewidth": 0},
@@ -131,9 +132,10 @@ def _heat_map(sweep: Sweep, chosen: int | None) -> go.Figure:
 def _axis(sweep: Sweep, name: str, positions: list[Any]) -> dict[str, Any]:
     scenario = sweep.grid.scenario
     spec = parameter_specs(scenario.model)[name]
+    title = escaped(with_unit(spec.label, spec.unit, scenario.market.units))
     stride = -(-len(positions) // _MOST_TICKS)
     return {
-        "title": escaped(with_unit(spec.label, spec.unit, scenario.market.units)),
+        "title": {"text": title, "font": {"size": 13}, "standoff": 10},
         "tickvals": positions[::stride],
         "ticktext": [worded(spec, value) for value in sweep.grid.vary[name][::stride]],
     }

@@ -58,7 +58,7 @@ def table_of_grid(grid: pd.DataFrame, inquiry: Inquiry, *, point_is_decimal: boo
     cells = cells.set_axis(_unique(headings, list(grid.columns)), axis=1)
     if cells.empty:
         inquiry.refuse("The table has headings but no rows", "Export it again, with its rows.")
-    if header and inquiry.table != "distances":
+    if header:
         _refuse_spilled_rows(cells, headings, inquiry)
     return RawTable(cells, point_is_decimal=point_is_decimal)
 

@@ -126,8 +126,8 @@ def _sign_of_swap(points: Floats, others: Floats, placing: Placing) -> str:
     if not len(others) or abs((target := np.median(others, axis=0))[1]) > 90 or _is_polar(target):
         return ""
     apart, turned = (distance_between(each, target, geographic=True) for each in (centre, centre[::-1]))
-    spread = np.median(distance_between(points, centre, geographic=True))
-    if apart > max(_FAR_KM, 5 * turned, 3 * spread):
+    spread = float(np.median(distance_between(points, centre, geographic=True)))
+    if apart > max(_FAR_KM, 5 * float(turned), 3 * spread):
         return f"here or in the other table, since the two lie {apart:,.0f} km apart and would otherwise meet"
     return ""
 

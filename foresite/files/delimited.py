@@ -77,7 +77,8 @@ def _separator(lines: list[str]) -> str:
     if fit(best)[0]:
         return best
     every_row = sum(bool(line.strip()) for line in lines)
-    return " " if fit(" ")[0] == every_row and not any("(" in line for line in lines) else ","
+    rows, width = fit(" ")
+    return " " if rows == every_row and width > 2 and not any("(" in line for line in lines) else ","
 
 
 def _regular_grid(text: bytes, separator: str, width: int) -> pd.DataFrame | None:

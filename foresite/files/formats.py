@@ -52,7 +52,7 @@ def _unpacked(source: Source, inquiry: Inquiry) -> Source:
             return source
         tables = [name for name in names if name.lower().endswith(_IN_ARCHIVES)]
         tables = tables or [name for name in names if name.lower().endswith(".txt")]
-        name = _chosen_part(tables, "file", inquiry)
+        name = _chosen_part(dict.fromkeys(tables, True), "file", inquiry)
         if name not in source.opened:
             source.opened[name] = archives.member(source, name)
         inner = source.opened[name]
@@ -68,7 +68,7 @@ def _open_file(source: Source, inquiry: Inquiry) -> RawTable:
     if not data or data.isspace():
         inquiry.refuse("The file is empty", "Export it again.")
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        sheet = _chosen_part(isolated.part_names(source, isolated.WORKBOOK), "sheet", inquiry)
+        sheet = _chosen_part(isolated.parts_in(source, isolated.WORKBOOK), "sheet", inquiry)
         grid = pd.DataFrame(isolated.read_part(source, isolated.WORKBOOK, sheet), dtype=object)
         return table_of_grid(grid.set_axis(grid.index + 1), inquiry, point_is_decimal=False)
     if data.startswith(_PARQUET):
@@ -117,18 +117,19 @@ def _open_json(content: Any, inquiry: Inquiry) -> RawTable:
 def _open_layer(source: Source, kind: str, inquiry: Inquiry) -> RawTable:
     from foresite.files.gis_files import table_of_layer  # shapely is slow to import
 
-    layers = isolated.part_names(source, kind)
+    layers = isolated.parts_in(source, kind)
     only = len(layers) == 1 and (kind == ".shp" or "sheet" in inquiry.decisions)
     return table_of_layer(
-        source, kind, layers[0] if only else _chosen_part(layers, "layer", inquiry), inquiry
+        source, kind, next(iter(layers)) if only else _chosen_part(layers, "layer", inquiry), inquiry
     )
 
 
-def _chosen_part(names: list[str], what: str, inquiry: Inquiry) -> str:
+def _chosen_part(parts: dict[str, bool], what: str, inquiry: Inquiry) -> str:
+    names = sorted(parts, key=lambda name: not parts[name])
     if not names:
         inquiry.refuse(f"There is no {what} with a table in it", "Export it again, with its rows.")
     fitting = [name for name in names if is_usual(PurePosixPath(name).stem, inquiry.table)]
-    candidates = names if len(names) == 1 else fitting
+    candidates = fitting or [name for name in names if parts[name]] or names
     guess = candidates[0] if len(candidates) == 1 else None
     name = inquiry.decide(
         "sheet",

@@ -39,7 +39,9 @@ def table_of_geojson(content: dict[str, Any], inquiry: Inquiry) -> RawTable:
     features = [content] if content.get("type") == "Feature" else content.get("features")
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
         inquiry.refuse("This GeoJSON holds no list of features", "Export it as a FeatureCollection.")
-    rows = [each["properties"] if isinstance(each.get("properties"), dict) else {} for each in features]
+    rows: list[dict[str, Any]] = [
+        each["properties"] if isinstance(each.get("properties"), dict) else {} for each in features
+    ]
     names = {name for row in rows for name in row}
     limits.require_cells_within(inquiry.file, len(rows), len(names))
     frame = pd.DataFrame(rows, dtype=object)

@@ -22,8 +22,8 @@ _KINDS = {".gpkg": "GeoPackage", ".shp": "Shapefile", ".kml": "KML file", WORKBO
 _SCRIPT = Path(__file__).with_name("isolated_reader.py")
 
 
-def part_names(source: Source, kind: str) -> list[str]:
-    """The sheets or layers that hold anything."""
+def parts_in(source: Source, kind: str) -> dict[str, bool]:
+    """The sheets or layers that hold anything, and whether that is more than a line of notes."""
     return _answer(source, kind, None, None)
 
 

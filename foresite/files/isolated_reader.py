@@ -34,7 +34,8 @@ def _sheets(task: dict[str, Any]) -> Any:
     with Path(task["file"]).open("rb") as file:
         workbook = CalamineWorkbook.from_filelike(file)
     if task["part"] is None:
-        return [name for name in workbook.sheet_names if workbook.get_sheet_by_name(name).height]
+        sheets = map(workbook.get_sheet_by_name, workbook.sheet_names)
+        return {sheet.name: min(sheet.height, sheet.width) > 1 for sheet in sheets if sheet.height}
     sheet = workbook.get_sheet_by_name(task["part"])
     last_row, last_column = sheet.end or (0, 0)
     if (last_row + 1) * (last_column + 1) > task["cells"]:
@@ -50,7 +51,8 @@ def _layers(task: dict[str, Any]) -> Any:
     file, layer = task["file"], task["part"]
     if layer is None:
         names = [name for name, _ in pyogrio.list_layers(file) if name != "layer_styles"]
-        return [name for name in names if pyogrio.read_info(file, name, force_feature_count=True)["features"]]
+        counts = {name: pyogrio.read_info(file, name, force_feature_count=True)["features"] for name in names}
+        return {name: True for name, count in counts.items() if count}
     info = pyogrio.read_info(file, layer, force_feature_count=True)
     if info["features"] * (len(info["fields"]) + 1) > task["cells"]:
         raise MemoryError

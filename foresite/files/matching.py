@@ -1,5 +1,6 @@
 """Finding out, by the ids that they share, how a distance table refers to customers and sites."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -35,6 +36,9 @@ class IdColumns:
             None if heading == usual else heading: _folded(numbers if heading == NONE else cells[heading])
             for heading in (usual, *(others if chosen is None else ()))
         }
+
+    def holds(self, text: str) -> bool:
+        return any(unicodedata.normalize("NFC", text).casefold() in ids for ids in self._ids.values())
 
     def match(self, values: Iterable[object]) -> Match:
         wanted = _folded(sampled(values if isinstance(values, pd.Series) else pd.Series(list(values))))

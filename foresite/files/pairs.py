@@ -32,8 +32,11 @@ class Pairs:
     id_columns: dict[str, str | None] = field(default_factory=dict)
     """By end: the column of that table that this one refers to, where it is not the usual one."""
     unit: str = ""
-    across: str = ""
-    """The end whose ids were headings."""
+
+    @property
+    def across(self) -> str:
+        """In a matrix, the end whose ids were headings."""
+        return self.frame.attrs.get("across", "")
 
     def align_case(self, ids: pd.Series) -> None:
         """Headings may be in any letter case, even when they are ids."""
@@ -88,14 +91,13 @@ def _long(table: RawTable, casting: Casting, known: dict[str, IdColumns]) -> Pai
         casting.cast(column.name, casting.named_for(column.name))
     named = casting.named_for("distance")
     numbers = named or [heading for heading in casting.spare if looks_numeric(cells[heading])]
-    question = "" if numbers else "No column was recognised as the distance"
-    casting.cast("distance", numbers, question=question)
+    casting.cast("distance", numbers)
     if casting.is_open(*_ENDS, "distance"):
         raise UnansweredError
     headings = casting.headings
     if missing := [role for role in (*_ENDS, "distance") if role not in headings]:
-        inquiry.refuse(f"A distance table needs a column for the {listed(missing)}", "Choose one.")
-    if "header" in inquiry.decisions and all(known[end].match([headings[end]]).share for end in _ENDS):
+        inquiry.refuse(f"A distance table needs a column for the {listed(missing)}", "Add it, or choose it.")
+    if "header" in inquiry.decisions and all(known[end].holds(headings[end]) for end in _ENDS):
         remedy = "Add the headings customer, site and distance, or pass --read distances.header=none."
         inquiry.refuse("The first row is a pair, not headings", remedy)
     numeric = {role: cells[heading] for role, heading in headings.items() if role not in _ENDS}
@@ -142,15 +144,13 @@ def _cast_ends(casting: Casting, known: dict[str, IdColumns]) -> None:
 
 def _wide(table: RawTable, casting: Casting, known: dict[str, IdColumns], down: str, across: str) -> Pairs:
     cells, inquiry = table.cells, casting.inquiry
-    labels = [
-        cells.columns[0],
-        *(each for each in cells.columns[1:4] if not known[across].match([each]).share),
-    ]
+    strangers = [each for each in cells.columns[1:] if not known[across].holds(each)]
+    labels = [cells.columns[0], *strangers[:_MOST_COLUMNS_TRIED]]
     casting.cast(down, [max(labels, key=lambda heading: known[down].match(cells[heading]).share)])
     if down not in casting.headings:
         inquiry.refuse(f"A matrix needs a column that names the {down} of each row", "Choose one.")
     label = casting.headings[down]
-    remarks = [each for each in labels if cells[each].count() and not looks_numeric(cells[each])]
+    remarks = {each for each in labels if not looks_numeric(cells[each])}
     headings = [heading for heading in cells if heading != label and heading not in remarks]
     if not headings:
         inquiry.refuse("The matrix has no distances", f"Give it a column for each {across}.")
@@ -167,4 +167,6 @@ def _wide(table: RawTable, casting: Casting, known: dict[str, IdColumns], down: 
         "distance": numbers["distance"].array,
     }
     matched = {down: known[down].match(ids).heading, across: known[across].match(headings).heading}
-    return Pairs(pd.DataFrame(columns, index=rows, copy=False), matched, across=across)
+    frame = pd.DataFrame(columns, index=rows, copy=False)
+    frame.attrs = {"headings": {down: label}, "across": across}
+    return Pairs(frame, matched)

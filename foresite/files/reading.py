@@ -124,7 +124,7 @@ class _Reader:
             if pairs.across and "id" in (across := frames[pairs.across + "s"]):
                 pairs.align_case(across["id"])
             distances, units = pairs.frame, replace(units, distance=units.distance or pairs.unit)
-        blank = next((frame.iloc[:0].filter([*PLANAR, *GEOGRAPHIC]) for frame in frames.values()), [])
+        blank: Any = next((frame.iloc[:0].filter([*PLANAR, *GEOGRAPHIC]) for frame in frames.values()), [])
         with self._attempt("market"):
             customers, sites = (frames.get(name, blank) for name in _ENDS)
             market = Market(customers, sites, distances, units=units, outline=outline)

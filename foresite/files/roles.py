@@ -57,7 +57,7 @@ class Casting:
             guess,
             note="" if obvious else f"The {word} was taken from the column {quoted(guess)}{reason}",
             question=question,
-            likely=[*candidates[:4], NONE],
+            likely=[*candidates[:4], *([NONE] if role in NOTHING else [])],
         )
         self.headings.pop(role, None)
         if heading not in (None, NONE):

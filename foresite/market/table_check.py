@@ -11,6 +11,8 @@ from foresite.limits import LARGEST_NUMBER
 from foresite.market.columns import Number
 from solvers.arrays import Bools
 
+_VALUES_KEPT = 10_000
+
 
 def id_text(value: Any) -> str:
     """Ids are text. A whole number that a table stored as 7.0 is still `7`."""
@@ -22,7 +24,8 @@ def id_text(value: Any) -> str:
 class TableCheck:
     """A frame read from a file carries its name in `attrs["file"]` and its row numbers as the index.
 
-    `attrs["headings"]` has the file's own name for each canonical column.
+    `attrs["headings"]` has the file's own name for each canonical column, and `attrs["across"]` names the
+    column that a matrix had as its headings.
     """
 
     def __init__(self, table: Any, title: str, problems: list[Problem]) -> None:
@@ -31,6 +34,7 @@ class TableCheck:
         self.file = table.attrs["file"] if from_file else title
         self.rows = source.index.to_numpy() if from_file else np.arange(1, len(source) + 1)
         self.headings = table.attrs.get("headings", {}) if from_file else {}
+        self.across = table.attrs.get("across", "") if from_file else ""
         self.problems = problems
         if "id" not in source and source.index.name == "id":
             source = source.reset_index()
@@ -44,12 +48,16 @@ class TableCheck:
 
     def report(self, wrong: Any, column: str, cause: str, remedy: str, *, show: bool = True) -> None:
         at = np.flatnonzero(wrong)
-        if len(at):
-            values = tuple(map(id_text, self.frame[column].iloc[at[:20]])) if show else ()
-            rows = tuple(pd.unique(self.rows[at]).tolist())
-            self.problems.append(
-                Problem(cause, remedy, self.file, rows, self.headings.get(column, column), values)
-            )
+        if not len(at):
+            return
+        heading, rows = self.headings.get(column, column), tuple(pd.unique(self.rows[at]).tolist())
+        if column == self.across:
+            heading, rows = "", ()
+        elif self.across and column == "distance":
+            ends = pd.unique(self.frame[self.across].iloc[at])
+            heading = id_text(ends[0]) if len(ends) == 1 else ""
+        values = tuple(map(id_text, pd.unique(self.frame[column].iloc[at])[:_VALUES_KEPT])) if show else ()
+        self.problems.append(Problem(cause, remedy, self.file, rows, heading, values))
 
     def blank(self, column: str) -> Bools:
         values = self.frame[column]

@@ -140,7 +140,7 @@ def _pairs(table: TableCheck, customer_ids: pd.Series, site_ids: pd.Series) -> p
         table.problems.append(Problem("A column is missing", remedy, table.file, values=missing))
         return None
     customers, sites = _matched(table, "customer", customer_ids), _matched(table, "site", site_ids)
-    key = pd.Series(customers.codes.astype(np.int64) * len(site_ids) + sites.codes)
+    key = pd.Series(customers.codes.astype(np.int64) * (len(site_ids) + 1) + sites.codes)
     if not (key.is_monotonic_increasing and key.diff().ne(0).all()):
         repeated = key.duplicated(keep=False) & (customers.codes >= 0) & (sites.codes >= 0)
         table.report(repeated, "customer", "A pair is listed more than once", "Keep one row for each pair.")
@@ -158,7 +158,7 @@ def _lengthen(table: TableCheck, site_ids: pd.Series) -> None:
         return
     long = wide.melt(id_vars=label, var_name="\0site", value_name="\0distance")
     table.frame = long.set_axis(["customer", "site", "distance"], axis=1)
-    table.rows = np.tile(table.rows, wide.shape[1] - 1)
+    table.rows, table.across = np.tile(table.rows, wide.shape[1] - 1), "site"
 
 
 def _matched(table: TableCheck, column: str, ids: pd.Series) -> pd.Categorical:

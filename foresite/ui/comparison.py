@@ -79,7 +79,7 @@ def _show_cross_check(side: str, run: Run) -> None:
     )
     for check in checked.checks:
         if check.assumed:
-            assumed = settings_phrase(check.model, check.assumed)
+            assumed = settings_phrase(check.model, check.assumed, units)
             st.caption(
                 plain(f"Assumed for the rival who answers, since the scenario does not say: {assumed}.")
             )

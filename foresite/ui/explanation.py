@@ -48,7 +48,7 @@ def _show_sites(scenario: Scenario, explanation: Explanation) -> None:
         st.caption("The best plan has no sites.")
         return
     table = pd.DataFrame({"Site": [labels[role.site] for role in roles]})
-    columns = {
+    columns: dict[str, list[float | None]] = {
         with_unit("Holds", "demand", units): [role.holds for role in roles],
         with_unit("Loss without", scenario.wording.unit, units): [role.lost_without for role in roles],
         with_unit("From ours", "demand", units): [role.taken_from_existing for role in roles],

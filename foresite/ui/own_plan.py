@@ -59,7 +59,7 @@ class OwnPlan:
         self._desk, self.choices = desk, choices
         kept = workspace().recall(desk.id, _MEMO) if desk.id else None
         self.is_touched = kept is not None
-        chosen = set(kept if self.is_touched else best.leader_sites if best else ())
+        chosen = set(kept if kept is not None else best.leader_sites if best else ())
         self.chosen = [site for site in choices.free if site in chosen]
 
     @property

@@ -1,7 +1,5 @@
 """The saved scenarios, and the ways to add one."""
 
-import re
-
 import streamlit as st
 
 from foresite.examples import EXAMPLES
@@ -9,9 +7,10 @@ from foresite.figures.numbers import counted
 from foresite.files.scenarios import parse_upload, scenario_bytes
 from foresite.parameters import model_type
 from foresite.ui.desk import Desk
+from foresite.ui.export_menu import file_stem
 from foresite.ui.layout import empty_state, eyebrow
 from foresite.ui.services import pool, sweeps, workspace
-from foresite.ui.start import _open_example as open_example
+from foresite.ui.start import open_example
 from foresite.ui.text import guarded, notify, plain
 from foresite.workspace.records import ScenarioEntry
 
@@ -31,7 +30,7 @@ def show_saved_scenarios(desk: Desk) -> None:
             width=260,
         )
     if not entries:
-        text = "Whatever you change or solve is saved here as you go. Start from an example, or from your own data."
+        text = "Whatever you change or solve is saved here as you go. Start from an example or your own data."
         with empty_state("Nothing is saved yet", text):
             desk.link("Market", "Go to the market", primary=True)
             st.space()
@@ -59,12 +58,11 @@ def show_upload(desk: Desk) -> None:
 
 def show_example_list(desk: Desk) -> None:
     eyebrow("Open an example")
-    with st.container(gap="xxsmall"):
+    with st.container(gap="xsmall"):
         for name, entry in EXAMPLES.items():
-            with st.container(gap=None):
-                if st.button(f"**{plain(entry.title)}**", key=f"example-{name}", type="tertiary"):
-                    open_example(desk, name)
-                st.caption(model_type(name).wording.question)
+            label = f"**{plain(entry.title)}**  \n:small[{model_type(name).wording.question}]"
+            if st.button(label, key=f"example-{name}", width="stretch", wrap=True):
+                open_example(desk, name)
 
 
 def _show_entry(desk: Desk, entry: ScenarioEntry) -> None:
@@ -78,9 +76,8 @@ def _show_entry(desk: Desk, entry: ScenarioEntry) -> None:
                 counted(entry.sites, "site"),
                 counted(entry.runs, "run"),
             ]
-            st.caption(
-                f"{model_type(entry.model).wording.question}  \n{' · '.join(sizes)} · {entry.saved_at:%d %b %Y, %H:%M}"
-            )
+            facts = " · ".join([*sizes, f"{entry.saved_at:%d %b %Y, %H:%M}"])
+            st.caption(f"{model_type(entry.model).wording.question}  \n{facts}")
         with st.container(horizontal=True, vertical_alignment="center", width="content"):
             _show_actions(desk, entry)
 
@@ -140,10 +137,6 @@ def _confirm_deletion(desk: Desk, entry: ScenarioEntry) -> None:
 
 def _go_to_work(desk: Desk) -> None:
     desk.go("Market" if desk.scenario.market.is_empty else "Solve")
-
-
-def file_stem(name: str, fallback: str) -> str:
-    return re.sub(r"\W+", "-", name.lower())[:60].strip("-") or fallback
 
 
 def _name(entry: ScenarioEntry) -> str:

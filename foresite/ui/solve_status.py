@@ -59,8 +59,8 @@ def _show_progress(job: Job[Result]) -> None:
         gap = progress.gap if progress else None
         figure_rows(
             [
-                ("Best plan so far", figure(progress and progress.objective)),
-                ("No plan beats", figure(progress and progress.bound)),
+                ("Best plan so far", figure(progress.objective if progress else None)),
+                ("No plan beats", figure(progress.bound if progress else None)),
                 ("Gap", "not known yet" if gap is None else percent(gap)),
                 ("Time", f"{seconds:.1f} s" + ("" if limit is None else f" of at most {limit:g} s")),
             ]

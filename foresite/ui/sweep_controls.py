@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from foresite.addresses import is_local_only
 from foresite.analysis.background import BackgroundSweep
 from foresite.analysis.grid import Grid, parse_values
 from foresite.analysis.suggested_values import suggested_values
@@ -16,7 +17,6 @@ from foresite.ui.controlled import controlled
 from foresite.ui.desk import Desk
 from foresite.ui.layout import eyebrow
 from foresite.ui.methods import METHOD_NAMES
-from foresite.ui.notices import is_local_only
 from foresite.ui.parameter_form import label_of
 from foresite.ui.services import pool, sweeps, workspace
 from foresite.ui.text import guarded, plain
@@ -119,7 +119,7 @@ def _scheduler_setting(desk: Desk, *, disabled: bool) -> None:
         st.text_input(
             "Dask scheduler",
             placeholder="tcp://host:8786",
-            help="Leave it empty to use this computer. Use only a cluster that you trust: it receives the market.",
+            help="Empty means this computer. Use only a cluster that you trust: it receives the market.",
             disabled=disabled,
             **controlled("scheduler", address, lambda text: _remember(desk, "scheduler", text.strip())),
         )

@@ -155,7 +155,7 @@ def _choose(sweep: Sweep, index: int) -> None:
 
 
 def _chosen(sweep: Sweep) -> int:
-    """The user's choice if it is solved, or else the scenario's own settings, or else the first solved case."""
+    """The first that is solved of: the user's choice, the scenario's own settings, any case."""
     own = {name: sweep.grid.scenario.parameters[name] for name in sweep.grid.vary}
     solved = [cell.values for cell in sweep.solved]
     values = next(each for each in (st.session_state.get(_CHOSEN), own, solved[0]) if each in solved)

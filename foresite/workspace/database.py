@@ -8,7 +8,7 @@ from pathlib import Path
 
 from foresite.workspace import recovery
 from foresite.workspace.errors import WorkspaceError
-from foresite.workspace.schema import migrate
+from foresite.workspace.schema import has_every_column, migrate
 
 _BUSY_SECONDS = 30
 _INTACT = "What was saved before is intact."
@@ -33,7 +33,7 @@ class Database:
                 with closing(self._connect()) as connection, connection:
                     connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
                     yield connection
-            except sqlite3.DatabaseError as error:
+            except recovery.UNREADABLE as error:
                 if recovery.means_damage(error) and self._make_sound():
                     raise WorkspaceError(f"{self.notice} Please try again.") from None
                 raise
@@ -42,6 +42,7 @@ class Database:
         connection = sqlite3.connect(self.path, timeout=_BUSY_SECONDS, isolation_level=None)
         try:
             connection.row_factory = sqlite3.Row
+            connection.text_factory = lambda data: data.decode(errors="replace")  # damage stays in its row
             connection.execute("PRAGMA foreign_keys = ON")
             migrate(connection)
         except BaseException:
@@ -64,8 +65,9 @@ class Database:
     def _is_sound(self) -> bool:
         try:
             with closing(self._connect()) as connection:
-                return bool(connection.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok")
-        except sqlite3.DatabaseError as error:
+                verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0]
+                return verdict == "ok" and has_every_column(connection)
+        except recovery.UNREADABLE as error:
             if recovery.means_damage(error):
                 return False
             raise

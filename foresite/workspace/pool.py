@@ -144,14 +144,15 @@ class Pool:
 
     def _save_run(self, scenario_id: str, settings: SolveSettings, job: Job[Result]) -> None:
         self._keep(job)
-        if job.abandoned:
-            return
-        with suppress(WorkspaceError):
-            self._workspace.remember(scenario_id, _SOLVING_IN, None)
-        if job.value is not None:
-            run = self._unsaved[scenario_id] = Run.of(scenario_id, job.task.scenario, settings, job.value)
-            self._workspace.save_run(run)
-            self._unsaved.pop(scenario_id, None)
+        with self._lock:  # or a stale solve could become the latest run just as a newer one replaces it
+            if job.abandoned:
+                return
+            with suppress(WorkspaceError):
+                self._workspace.remember(scenario_id, _SOLVING_IN, None)
+            if job.value is not None:
+                run = self._unsaved[scenario_id] = Run.of(scenario_id, job.task.scenario, settings, job.value)
+                self._workspace.save_run(run)
+                self._unsaved.pop(scenario_id, None)
 
     def _was_interrupted(self, scenario_id: str) -> bool:
         process = self._workspace.recall(scenario_id, _SOLVING_IN)

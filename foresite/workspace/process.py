@@ -47,7 +47,7 @@ class Worker:
 
     def lower_priority(self) -> None:
         with suppress(psutil.Error):
-            psutil.Process(self._process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+            psutil.Process(self._process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
 
     def perform(self, job: Job[Any]) -> Reply:
         """Relay the job's progress and its cancel until the worker answers, dies or has to be killed."""
@@ -67,6 +67,8 @@ class Worker:
                 return message
             job.progress = message
         self.kill()
+        if job.progress and job.progress.compiling:
+            return Reply(error=WorkerLost("Cancelled while the solver was being compiled." + _last_seen(job)))
         return Reply(
             error=WorkerLost("The solver did not answer the cancel, so it was stopped." + _last_seen(job))
         )

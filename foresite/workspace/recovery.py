@@ -10,7 +10,8 @@ from typing import Any
 
 _WORTH_SAVING = ("markets", "scenarios", "runs", "memos")
 """Each table after those that it refers to. Stored answers can be worked out again."""
-_UNREADABLE = (sqlite3.DatabaseError, UnicodeDecodeError)
+UNREADABLE = (sqlite3.DatabaseError, UnicodeDecodeError)
+"""The second is raised when SQLite's own message quotes damaged bytes."""
 _MOST_FAILED_READS = 1000
 
 
@@ -19,8 +20,9 @@ def code_of(error: Exception) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
-def means_damage(error: sqlite3.Error) -> bool:
-    return code_of(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+def means_damage(error: Exception) -> bool:
+    codes = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    return isinstance(error, UnicodeDecodeError) or code_of(error) in codes
 
 
 def set_aside(path: Path) -> Path:
@@ -50,7 +52,7 @@ def _readable_rows(connection: sqlite3.Connection, table: str) -> Iterator[list[
     while failures < _MOST_FAILED_READS:
         try:
             row = connection.execute(query, (position,)).fetchone()
-        except _UNREADABLE:
+        except UNREADABLE:
             position, failures = position + 1, failures + 1
             continue
         if row is None:

@@ -1,6 +1,7 @@
 """The workspace's tables. A change of format is a new entry in `MIGRATIONS`; old entries never change."""
 
 import sqlite3
+from contextlib import closing
 
 from foresite.workspace.errors import WorkspaceError
 
@@ -78,3 +79,15 @@ def migrate(connection: sqlite3.Connection) -> None:
             for statement in migration:
                 connection.execute(statement)
         connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+
+def has_every_column(connection: sqlite3.Connection) -> bool:
+    """SQLite's own check cannot tell that damage has changed a name."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as model:
+        migrate(model)
+        return _columns(model) <= _columns(connection)
+
+
+def _columns(connection: sqlite3.Connection) -> set[tuple[str, str]]:
+    query = "SELECT owner.name, part.name FROM sqlite_master owner, pragma_table_info(owner.name) part"
+    return {(table, column) for table, column in connection.execute(query)}

@@ -40,7 +40,7 @@ def default_folder() -> Path:
 
 
 class Workspace:
-    """Every method is one transaction, and raises `WorkspaceError` with a plain message if it fails."""
+    """A write is saved whole or not at all. A failure raises `WorkspaceError` with a plain message."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
         self.folder = Path(folder or default_folder()).expanduser().absolute()
@@ -83,9 +83,13 @@ class Workspace:
         return self.save(scenario_id, saved.scenario.replace(name=name), saved.settings, saved.revision)
 
     def duplicate(self, scenario_id: str) -> Saved:
-        saved = self.open(scenario_id)
+        """The copy starts with the original's latest run."""
+        saved, run = self.open(scenario_id), self.latest_run(scenario_id)
         name = f"Copy of {saved.scenario.name}" if saved.scenario.name else "Copy"
-        return self.create(saved.scenario.replace(name=name), saved.settings)
+        copy = self.create(saved.scenario.replace(name=name), saved.settings)
+        if run:
+            self.save_run(Run.of(copy.id, run.scenario, run.settings, run.result))
+        return copy
 
     def delete(self, scenario_id: str) -> None:
         """Its runs go with it."""
@@ -98,8 +102,10 @@ class Workspace:
         with self._database.transaction() as connection:
             rows = connection.execute(_SCENARIO_ENTRIES).fetchall()
         return [
-            ScenarioEntry(key, parts["name"], parts["model"], *counts, datetime.fromtimestamp(saved_at))
-            for key, text, *counts, saved_at in rows
+            ScenarioEntry(
+                key, parts["name"], parts["model"], customers, sites, runs, datetime.fromtimestamp(saved_at)
+            )
+            for key, text, customers, sites, runs, saved_at in rows
             if (parts := _parts(text))
         ]
 

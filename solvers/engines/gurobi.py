@@ -55,8 +55,8 @@ def _quiet_environment() -> gp.Env:
 
 def _load(model: gp.Model, master: Master) -> list[gp.Var]:
     kinds = [GRB.INTEGER if whole else GRB.CONTINUOUS for whole in master.integer]
-    added = model.addVars(master.size, lb=master.lower, ub=master.upper, obj=master.objective, vtype=kinds)
-    variables = list(added.values())
+    columns = zip(master.lower, master.upper, master.objective, kinds, strict=True)
+    variables = [model.addVar(*column) for column in columns]
     if not any(master.integer):
         model.addVar(vtype=GRB.BINARY)  # a plain LP would never call back
     for row in master.rows:

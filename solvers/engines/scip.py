@@ -25,7 +25,7 @@ _SETTINGS = {
     "misc/catchctrlc": False,
 }
 # Each of these would reason from the rows that exist as if they were the whole problem.
-_WITH_LAZY_ROWS = {
+_WITH_LAZY_ROWS: dict[str, Any] = {
     "misc/usesymmetry": 0,
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,
@@ -83,7 +83,10 @@ class _Tree:
         kind = type(formulation)
         if kind.check is not Formulation.check or kind.separate is not Formulation.separate:
             model.setParams(_WITH_LAZY_ROWS)
-            priorities = {"enfopriority": _AFTER_ALL_OTHERS, "chckpriority": _AFTER_ALL_OTHERS}
+            priorities: dict[str, Any] = {
+                "enfopriority": _AFTER_ALL_OTHERS,
+                "chckpriority": _AFTER_ALL_OTHERS,
+            }
             model.includeConshdlr(_LazyRows(self), "lazy", "", sepafreq=1, needscons=False, **priorities)
         timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
         model.includeHeur(_BestPlan(self), "checked", "", "Y", timingmask=timing)

@@ -95,8 +95,21 @@ def _price_moves(problem: Problem, chosen: Bools, slot: Ints, change: Floats, sw
 
 
 @kernel
+def _best_addition(problem: Problem, status: Statuses, chosen: Bools, change: Floats, spent: float) -> int:
+    """The site that adds most for its weight, or most of all if there is no budget; -1 if none pays."""
+    best, best_rate = -1, 0.0
+    for site in range(len(chosen)):
+        weight = problem.weight[site]
+        if status[site] == FREE and not chosen[site] and change[site] > problem.slack:
+            rate = change[site] / weight if problem.budget < np.inf else change[site]
+            if rate > best_rate and fits(spent + weight, problem.budget):
+                best, best_rate = site, rate
+    return best
+
+
+@kernel
 def improve(problem: Problem, status: Statuses, chosen: Bools, flag: Ints) -> None:
-    """Add, drop and swap free sites, best move first, until none pays."""
+    """Adds free sites while that pays, else takes the best drop or swap, until no move does."""
     count, weight = len(chosen), problem.weight
     slot, change = np.empty(count, np.int64), np.empty(count)
     while True:
@@ -107,14 +120,12 @@ def improve(problem: Problem, status: Statuses, chosen: Bools, flag: Ints) -> No
         swap_extra = np.zeros((opened, count))
         _price_moves(problem, chosen, slot, change, swap_extra)
         spent = sum_over(weight, chosen)
-        best, flipped, added = problem.slack, np.int64(-1), np.int64(-1)
-        for site in range(count):
-            if status[site] != FREE:
+        best, flipped, added = problem.slack, _best_addition(problem, status, chosen, change, spent), -1
+        for site in range(count if flipped < 0 else 0):
+            if status[site] != FREE or not chosen[site]:
                 continue
-            if change[site] > best and (chosen[site] or fits(spent + weight[site], problem.budget)):
+            if change[site] > best:
                 best, flipped, added = change[site], site, -1
-            if not chosen[site]:
-                continue
             for other in range(count):
                 gain = change[site] + change[other] + swap_extra[slot[site], other]
                 if gain <= best or chosen[other] or status[other] != FREE:

@@ -58,11 +58,11 @@ def best_sites(
         if branch < 0 or bound <= best + problem.slack:
             top -= 1
         elif fix_by_reduced_gain(here, node.reduced, bound - best - problem.slack) == 0 and visited > 1:
-            split(stack, bounds, top, branch, bounds[top])
+            split(stack, bounds, top, int(branch), bounds[top])
             top += 1
     for pending in range(top + 1):
         best = max(best, bounds[pending])
-    return best, top < 0
+    return best, bool(top < 0)
 
 
 def locate(problem: Problem, status: Statuses, nodes: int, flag: Ints) -> tuple[Bools, float, bool]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, unsigned
 from solvers.compiled import kernel, vector_kernel
 from solvers.nearest.contest import Contest, Indices
 from solvers.nearest.knapsack import sift
@@ -27,7 +27,7 @@ def inherit_bounds(stack: Stack, contest: Contest, slots: Slots, costs: Floats, 
     for customer in range(len(nearest)):
         nearer[changed] = customer
         changed += nearest[customer] < before[customer]
-    parents, rows = bounds.count[depth - 1], 0
+    parents, rows = bounds.rows[depth - 1], 0
     for row in range(parents):
         value = bounds.values[depth - 1, row] + bounds.gains[depth - 1, row, site]
         scores[row] = (value - need) / (1.0 + bounds.breadth[depth - 1, row]) ** 0.25
@@ -41,7 +41,7 @@ def inherit_bounds(stack: Stack, contest: Contest, slots: Slots, costs: Floats, 
         for other in range(len(gains)):
             gains[other] = old[other]
         for index in range(changed):
-            customer = np.uint64(nearer[index])
+            customer = unsigned(nearer[index])
             reach = slots.depth[slot, customer]
             if (nearest[customer] < reach) & (reach <= before[customer]):
                 guard, demand = slots.guard[slot, customer], contest.demand[customer]
@@ -56,14 +56,14 @@ def inherit_bounds(stack: Stack, contest: Contest, slots: Slots, costs: Floats, 
         bounds.values[depth, rows], bounds.slot[depth, rows] = value, slot
         bounds.version[depth, rows] = slots.version[slot]
         rows += 1
-    stack.candidate_count[depth], bounds.count[depth] = count, rows
+    stack.candidate_count[depth], bounds.rows[depth] = count, rows
 
 
 @kernel
 def add_bounds(stack: Stack, contest: Contest, slots: Slots, costs: Floats, need: float) -> None:
     """Fill the node's rows from the recent replies that leave its plan least."""
     depth, bounds, exposed = stack.cursor[DEPTH], stack.bounds, stack.scratch.exposed
-    candidates, count, rows = stack.candidates[depth], stack.candidate_count[depth], bounds.count[depth]
+    candidates, count, rows = stack.candidates[depth], stack.candidate_count[depth], bounds.rows[depth]
     nearest, values, tried = stack.nearest[depth], stack.scratch.scores, stack.scratch.slots
     options = 0
     for position in range(min(slots.filled[0], REPLIES_TRIED)):
@@ -101,14 +101,14 @@ def add_bounds(stack: Stack, contest: Contest, slots: Slots, costs: Floats, need
         bounds.values[depth, rows], bounds.slot[depth, rows] = value, slot
         bounds.version[depth, rows] = slots.version[slot]
         rows += 1
-    stack.candidate_count[depth], bounds.count[depth] = count, rows
+    stack.candidate_count[depth], bounds.rows[depth] = count, rows
 
 
 @kernel
 def is_refuted(stack: Stack, demand: Floats, slots: Slots, need: float) -> bool:
     """Whether some pooled reply holds the node's own plan under `need`."""
     depth, bounds, exposed = stack.cursor[DEPTH], stack.bounds, stack.scratch.exposed
-    for row in range(bounds.count[depth]):
+    for row in range(bounds.rows[depth]):
         if bounds.values[depth, row] < need:
             return True
     for position in range(slots.filled[0]):

@@ -9,7 +9,6 @@ from solvers.nearest.explorer import Explorer
 from solvers.nearest.prizes import improve_choice, leader_prizes
 from solvers.nearest.referee import Referee
 
-
 _NODES_A_NEIGHBOURHOOD = 2_000
 
 

@@ -55,7 +55,7 @@ def pooled_caps(
     caps = np.zeros((_CUTS_A_ROUND, len(point) + 1))
     count, tightest = 0, ranked[np.argmin(values)]
     while count < _CUTS_A_ROUND and values[np.argmin(values)] < level:
-        position = np.argmin(values)
+        position = int(np.argmin(values))
         slot, values[position] = ranked[position], np.inf
         promote(slots.recent, slot)
         cap, constant = caps[count], slots.offset[slot]

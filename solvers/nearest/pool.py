@@ -57,7 +57,7 @@ class ReplyPool:
         self.slots.offset[0] = idle_offset
 
     def add(self, contest: Contest, reply: Sites, offset: float) -> int:
-        """Returns the reply's slot, now the most recent. A reply that is there already takes the new offset."""
+        """Returns the reply's slot, now the most recent. A known reply takes the new offset."""
         slots = self.slots
         slot = self._slot_of.get(reply)
         if slot is None:
@@ -120,7 +120,7 @@ def _find_defenders(
 def _move_aside(
     contest: Contest, chosen: Bools, leader_may: Bools, site: int, costs: Floats, depth: Indices
 ) -> None:
-    """Should the leader take `site`, the rival opens the one, no dearer, that wins back most of its customers.
+    """Should the leader take `site`, the rival opens the one, no dearer, that wins back the most.
 
     Taking the site then defends only the others (Roboredo and Pessoa's strengthened inequality).
     """
@@ -146,4 +146,4 @@ def _move_aside(
                 if costs[other] <= costs[site] and (place[other, customer] < own or not leader_may[other]):
                     regained[other] += contest.demand[customer]
                     depth[customer] -= other == substitute
-        substitute = np.argmax(regained)
+        substitute = int(np.argmax(regained))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, unsigned
 from solvers.compiled import halted, kernel
 from solvers.nearest.contest import Contest, Indices
 from solvers.nearest.grain import Purse
@@ -57,7 +57,7 @@ def rival_prizes(contest: Contest, point: Floats) -> tuple[Prizes, Floats]:
 
 
 def leader_prizes(contest: Contest, depth: Indices, worth_by_place: Floats) -> Prizes:
-    """Each customer's first `depth` leader sites, worth a fraction of its demand that depends on the place."""
+    """Each customer's first `depth` leader sites, each worth a fraction of its demand, by place."""
     customers, places = np.nonzero(np.arange(contest.leader_order.shape[1]) < depth[:, None])
     start = np.append(0, np.cumsum(depth, dtype=np.int64))
     amounts = contest.demand[customers] * worth_by_place[places]
@@ -94,7 +94,7 @@ def improve_choice(prizes: Prizes, purse: Purse, chosen: Bools, flag: Ints) -> f
         for customer in range(len(start) - 1):
             best, second, owner = 0.0, 0.0, count
             for entry in range(start[customer], start[customer + 1]):
-                site = np.uint32(sites[entry])
+                site = unsigned(sites[entry])
                 if chosen[site]:
                     if amounts[entry] > best:
                         best, second, owner = amounts[entry], best, slot_of[site]
@@ -103,7 +103,7 @@ def improve_choice(prizes: Prizes, purse: Purse, chosen: Bools, flag: Ints) -> f
             total += best
             loss[owner] += best - second
             for entry in range(start[customer], start[customer + 1]):
-                site = np.uint32(sites[entry])
+                site = unsigned(sites[entry])
                 gain[site] += max(0.0, amounts[entry] - best)
                 regained[owner, site] += max(0.0, min(amounts[entry], best) - second)
 

@@ -32,7 +32,7 @@ class Basis(NamedTuple):
     """Per column that is a cap: its gains, then its constant."""
 
     def copy(self) -> "Basis":
-        return Basis(*(array.copy() for array in self))
+        return Basis._make(array.copy() for array in self)
 
 
 def first_basis(count: int, ceiling: float) -> Basis:

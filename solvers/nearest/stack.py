@@ -18,7 +18,7 @@ REPLIES_TRIED = 32
 class Bounds(NamedTuple):
     """By depth and row. Under one reply, adding sites to the node's plan yields at most value + Σ gains."""
 
-    count: Ints
+    rows: Ints
     values: Floats
     gains: Floats
     breadth: Floats
@@ -64,7 +64,7 @@ def new_stack(contest: Contest, purse: Purse, leader_may: Bools) -> Stack:
         candidates=np.empty((levels, sites), np.int64),
         candidate_count=np.zeros(levels, np.int64),
         bounds=Bounds(
-            count=np.zeros(levels, np.int64),
+            rows=np.zeros(levels, np.int64),
             values=np.zeros(rows),
             gains=np.zeros((*rows, sites)),
             breadth=np.zeros(rows),

@@ -37,7 +37,7 @@ def advance(
     while cursor[NODES] < until and not halted(flag):
         depth = cursor[DEPTH]
         if cursor[ENTERING]:
-            cursor[ENTERING], stack.bounds.count[depth] = 0, 0
+            cursor[ENTERING], stack.bounds.rows[depth] = 0, 0
             cursor[NODES] += 1
             if depth and counts[depth]:
                 inherit_bounds(stack, contest, slots, costs, need)
@@ -72,7 +72,7 @@ def _next_child(stack: Stack, recent: Ints, costs: Floats, need: float) -> int:
     """Take out the candidate that does most under the narrowest bound; -1 if none is left."""
     depth, bounds = stack.cursor[DEPTH], stack.bounds
     candidates, count = stack.candidates[depth], stack.candidate_count[depth]
-    breadth, rows = bounds.breadth[depth], bounds.count[depth]
+    breadth, rows = bounds.breadth[depth], bounds.rows[depth]
     worth_another_look = 2 * breadth[least(breadth, rows)] + 3
     for row in range(rows):
         if count and breadth[row] <= worth_another_look:

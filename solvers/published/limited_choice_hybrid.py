@@ -52,5 +52,7 @@ class _Hybrid(TangentMaster):
             tangent = np.array([1.0, -slope * odds_unit / self.unit])
             cuts.append(Cut(np.array([self.revenue[customer], odds]), tangent, intercept / self.unit))
             constant, columns, excess = self.odds_bound(customer, threshold[customer])
-            cuts.append(Cut(np.append(columns, odds), np.append(-excess / odds_unit, 1.0), constant / odds_unit))
+            cuts.append(
+                Cut(np.append(columns, odds), np.append(-excess / odds_unit, 1.0), constant / odds_unit)
+            )
         return cuts

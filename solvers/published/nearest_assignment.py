@@ -97,7 +97,8 @@ class AssignmentModel(Formulation):
         slots = self.pool.slots
         slot = self.pool.add(self.rival.arena, reply, 0.0)
         guard = slots.guard[slot]
-        return slots.depth[slot], np.bincount(guard[guard >= 0], self.weights[guard >= 0], len(self.opened))
+        guarded = np.bincount(guard[guard >= 0], self.weights[guard >= 0], len(self.opened))
+        return slots.depth[slot], guarded.astype(np.float64)
 
     def first_places(self, plan: Sites) -> Indices:
         return self.rival.contest.leader_place[list(plan)].min(axis=0, initial=NOWHERE)

@@ -1,4 +1,4 @@
-"""Gentile, Roboredo and Pessoa's formulation of the stackelberg model: both firms' sites are in the master."""
+"""Gentile, Roboredo and Pessoa's stackelberg formulation: both firms' sites are in the master."""
 
 from collections.abc import Sequence
 
@@ -65,7 +65,7 @@ class _Assignment(AssignmentModel):
         return within
 
     def _limit_wins(self, wins: int, holds: bool, own: Ints, other: Ints, needed: Ints | Indices) -> None:
-        """A firm wins only with a site in reach, and against `other[t]` only with one of its first `needed[t]`."""
+        """A firm needs a site in reach to win, and one of its first `needed[t]` to beat `other[t]`."""
         if not holds:
             self.master.add_row([wins, *own[-1:]], [1.0, -1.0][: 1 + len(own[-1:])], upper=0.0)
         for place, count in enumerate(needed):
@@ -123,7 +123,7 @@ class _Assignment(AssignmentModel):
         return sparse_cut(coefficients, -self.weights[reached].sum())
 
     def _judge(self, plan: Sites) -> Verdict:
-        """Two integer programs: the most that the follower can win, then the outlook's choice among equals."""
+        """Two integer programs: the most that the follower can win, then the outlook's pick of ties."""
         if plan not in self.verdicts:
             contest, prizes = self.rival.contest, self.rival.prizes_against(plan)[0]
             ours = contest.held | (self.first_places(plan) < NOWHERE)

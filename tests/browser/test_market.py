@@ -18,7 +18,7 @@ def upload(tab, table, name, text):
 
 
 def draw(tab, tool, *points):
-    tab.page.locator(".st-key-market-tools").get_by_text(tool, exact=True).click()
+    tab.page.locator(".st-key-market-tools").get_by_text(tool).click()
     tab.settle()
     chart = MapDriver(tab.page)
     for point in points:
@@ -67,7 +67,7 @@ def test_a_market_is_drawn_from_nothing_solved_and_found_again(tab):
     ]
     assert sites["x"][0] == pytest.approx(at(0.4, 0)[0], abs=(east - west) / 100)
 
-    solve(tab, **{"Our budget": 2, "Rival's budget": 0, "Radius": 1e6})
+    solve(tab, **{"Our budget": 2, "Rival": 0, "Radius": 1e6})
     tab.refresh()
     tab.sees("roven best")
     MapDriver(tab.page).wait_for("plan")
@@ -106,7 +106,7 @@ def test_three_awkward_files_are_uploaded_and_solved(tab):
     tab.press("Use this market")
     assert saved_market(tab).customers["id"][0] == "0410001.00"
 
-    solve(tab, **{"Our budget": 1, "Rival's budget": 1, "Radius": 2000})
+    solve(tab, **{"Our budget": 1, "Rival": 1, "Radius": 2000})
     expect(tab.page.locator(".big-figure").first).to_contain_text("4,000")
     chart = MapDriver(tab.page)
     chart.wait_for("leader-regions")

@@ -49,6 +49,7 @@ export class Gestures {
 
   #press(down) {
     if (down.button || !down.isPrimary) return;
+    if (this.plot.view !== this.plot.drawnView) this.plot.draw(); // or a pan would start from before the zoom
     const tool = TOOLS[this.tool];
     const start = this.#pixel(down);
     const held = this.#pointAt(start, tool.drags);

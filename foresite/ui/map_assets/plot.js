@@ -46,6 +46,7 @@ export class Plot {
 
   fit() {
     const { clientWidth, clientHeight } = this.frame;
+    this.view = undefined; // a hidden frame is fitted once it shows
     if (!clientWidth || !clientHeight) return;
     this.view = View.fitting(this.drawing.extent, clientWidth, clientHeight, this.covered());
     this.fittedZoom = this.view.zoom;
@@ -75,6 +76,8 @@ export class Plot {
   }
 
   async draw() {
+    clearTimeout(this.resting);
+    if (!this.view) return;
     const first = !this.drawnView;
     this.drawnView = this.view;
     this.graph.style.transform = "";
@@ -85,6 +88,7 @@ export class Plot {
       this.graph.on("plotly_beforehover", () => !this.insisting);
     }
     this.frame.dataset.drawn = this.view === this.drawnView;
+    if (!this.view) return;
     this.onMove(this.view);
     this.onRest(this.view);
   }

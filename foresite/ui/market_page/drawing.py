@@ -15,7 +15,7 @@ from foresite.ui.map_view import show_map
 from foresite.ui.market_page.editor import Edit, Editor
 from foresite.ui.text import guarded
 
-_TOOLBAR_HEIGHT = 40
+_TOOLBAR_HEIGHT = 34
 _GRID_SITES = 25
 _TABLES: dict[str, Table] = {"customer": "customers", "site": "sites"}
 
@@ -53,6 +53,7 @@ def show_drawing(editor: Editor) -> None:
             "Map tool",
             list(PENS),
             default="Look",
+            format_func=lambda name: f":material/add: {name}" if PENS[name].tool == "add" else name,
             required=True,
             key="market-pen",
             label_visibility="collapsed",

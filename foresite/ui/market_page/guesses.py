@@ -1,14 +1,12 @@
 """What the reader made of each uploaded table, with a control to change every guess."""
 
 from collections.abc import Callable
-from functools import partial
 
 import streamlit as st
 
 from foresite.files.choices import NONE, Decision
 from foresite.files.headings import ROLES
 from foresite.files.reading import Reading
-from foresite.ui.controlled import controlled
 from foresite.ui.market_page.words import LABELS
 from foresite.ui.text import plain
 
@@ -16,12 +14,12 @@ Choose = Callable[[str, str, str | None], None]
 """Takes a table, a topic and the value."""
 
 _ALWAYS_SHOWN = ("id", "demand", "cost", "totals")
-_CONTROL_WIDTH = 168
+_CONTROL_WIDTH = 140
 
 
 def show_questions(reading: Reading, choose: Choose) -> None:
     for decision in reading.questions:
-        with st.container(key=f"market-question-{decision.key}", gap="xsmall"):
+        with st.container(key=f"market-ask-{decision.key}", gap="xsmall"):
             st.markdown(f"**{decision.table.capitalize()}:** {plain(decision.question)}.")
             _control(decision, choose, "question")
 
@@ -60,19 +58,18 @@ def _control(decision: Decision, choose: Choose, place: str) -> None:
     if decision.value is not None:
         options.setdefault(decision.value, decision.value)
     asked = place == "question"
+    # A new guess makes a new widget: one in a closed popover would not hear of a change, and send the old.
+    key = f"market-{place}-{decision.key}-{hash((decision.value, *options))}"
     st.selectbox(
         LABELS[decision.topic],
         list(options),
-        None,
+        None if decision.value is None else list(options).index(decision.value),
         lambda value: options.get(value, value),
+        key,
+        help=plain(decision.note + ".") if decision.note else None,
+        on_change=lambda: choose(decision.table, decision.topic, st.session_state[key]),
         placeholder="Choose, or type a code such as EPSG:27700" if decision.topic == "crs" else "Choose",
         accept_new_options=decision.free,
-        help=plain(decision.note + ".") if decision.note else None,
         label_visibility="collapsed" if asked else "visible",
         width="stretch" if asked else _CONTROL_WIDTH,
-        **controlled(
-            f"market-{place}-{decision.key}-choice",
-            decision.value,
-            partial(choose, decision.table, decision.topic),
-        ),
     )

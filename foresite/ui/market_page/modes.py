@@ -17,9 +17,10 @@ _KEY = "market-mode"
 
 def pick_mode() -> str:
     st.session_state.setdefault(_KEY, MODES[0])
-    return st.segmented_control(
+    chosen = st.segmented_control(
         "How to get a market", MODES, required=True, key=_KEY, label_visibility="collapsed", width="stretch"
     )
+    return chosen or MODES[0]
 
 
 def show_preview(scenario: Scenario, height: int = MAP_HEIGHT) -> None:

@@ -1,12 +1,11 @@
 """The open market at a glance: its size, name, units and cautions, and the way on to solving."""
 
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import asdict
 
 import streamlit as st
 
+from foresite.market import Units
 from foresite.market.cautions import cautions
-from foresite.ui.controlled import controlled
 from foresite.ui.market_page.editor import Editor
 from foresite.ui.market_page.words import headcount
 from foresite.ui.text import guarded, plain, show_problems
@@ -38,31 +37,25 @@ def show_next_steps(editor: Editor) -> None:
 
 def _details(editor: Editor) -> None:
     desk, market = editor.desk, editor.market
-    st.text_input(
-        "Scenario name",
-        placeholder="Untitled scenario",
-        max_chars=200,
-        **controlled(
-            "market-name", desk.scenario.name, lambda name: desk.update(desk.scenario.replace(name=name))
-        ),
-    )
-    for quantity, word in asdict(market.units).items():
-        st.text_input(
-            f"Unit of {quantity}",
-            placeholder=f"such as {_UNIT_EXAMPLES[quantity]}",
-            max_chars=24,
-            disabled=quantity == "distance" and market.geographic and market.distances is None,
-            **controlled(f"market-unit-{quantity}", word, partial(_set_unit, editor, quantity)),
-        )
+    with st.form("market-details", border=False):
+        name = st.text_input("Scenario name", desk.scenario.name, 200, placeholder="Untitled scenario")
+        words = {
+            quantity: st.text_input(
+                f"Unit of {quantity}",
+                word,
+                max_chars=24,
+                placeholder=f"such as {_UNIT_EXAMPLES[quantity]}",
+                disabled=quantity == "distance" and market.geographic and market.distances is None,
+            ).strip()
+            for quantity, word in asdict(market.units).items()
+        }
+        if st.form_submit_button("Save"):
+            desk.update(desk.scenario.replace(name=name.strip()))
+            editor.apply(lambda market: market.replace(units=Units(**words)))
+            st.rerun()
     if market.distances is None:
         st.caption("Distances are straight lines. For drive times, upload a distance table.")
     else:
-        st.caption(
-            f"Distances come from a table of {len(market.distances):,} pairs, and do not follow a move."
-        )
+        st.caption(f"Distances come from a table of {len(market.distances):,} pairs; a move changes none.")
         straighten = guarded()(lambda: editor.apply(lambda market: market.replace(distances=None)))
         st.button("Use straight lines instead", on_click=straighten, disabled=market.axes is None)
-
-
-def _set_unit(editor: Editor, quantity: str, word: str) -> None:
-    editor.apply(lambda market: market.replace(units=replace(market.units, **{quantity: word.strip()})))

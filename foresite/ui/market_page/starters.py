@@ -14,7 +14,7 @@ from foresite.ui.parameter_form import parameter_form
 from foresite.ui.text import plain
 from solvers.parameters import describe
 
-_FIRST_COUNTRY = "PT"
+_FIRST_COUNTRY = "AT"
 _GROUNDS = {True: "The world, with distances in km", False: "A plane, in any unit"}
 
 _place = lru_cache(maxsize=4)(places.place_scenario)

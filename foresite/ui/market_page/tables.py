@@ -15,7 +15,7 @@ from foresite.ui.market_page.words import HELP, LABELS, VALUES
 from foresite.ui.text import guarded
 
 _TICK = "selected"
-_HEIGHT = 352
+_HEIGHT = 337
 _FIELDS: dict[Table, tuple[str, ...]] = {
     "customers": ("demand", "radius"),
     "sites": ("firm", "status", "cost", "follower_cost", "attractiveness"),
@@ -24,16 +24,14 @@ _NUMBERS = {each.name: each for each in (*columns.CUSTOMER_NUMBERS, *columns.SIT
 
 
 def show_table(editor: Editor) -> None:
-    with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
-        st.segmented_control(
-            "Table",
-            list(_FIELDS),
-            format_func=str.capitalize,
-            required=True,
-            label_visibility="collapsed",
-            **controlled("market-table", editor.table, lambda table: editor.select(table, ())),
-        )
-        st.button("Add a row", icon=":material/add:", on_click=_add_row, args=(editor,))
+    st.segmented_control(
+        "Table",
+        list(_FIELDS),
+        format_func=str.capitalize,
+        required=True,
+        label_visibility="collapsed",
+        **controlled("market-table", editor.table, lambda table: editor.select(table, ())),
+    )
     rows = _rows(editor)
     key = f"market-rows-{editor.revision}"
     st.data_editor(
@@ -51,6 +49,7 @@ def show_table(editor: Editor) -> None:
         if editor.selected:
             _selection_controls(editor)
         else:
+            st.button("Add a row", on_click=_add_row, args=(editor,))
             everything = (editor.table, rows["id"])
             st.button("Select all", on_click=editor.select, args=everything, disabled=rows.empty)
             st.button(
@@ -96,12 +95,14 @@ def _rows(editor: Editor) -> pd.DataFrame:
 def _column(name: str) -> Any:
     if name == _TICK:
         return st.column_config.CheckboxColumn(
-            "✓", width=34, pinned=True, help="Select rows to change at once."
+            "", width=34, pinned=True, help="Select rows to change at once."
         )
     shared: dict[str, Any] = {"label": LABELS[name], "help": HELP.get(name)}
     if name in VALUES:
         words = VALUES[name]
-        return st.column_config.SelectboxColumn(options=words, format_func=words.get, required=True, **shared)
+        return st.column_config.SelectboxColumn(
+            options=words, format_func=lambda value: words[str(value)], required=True, **shared
+        )
     if name in ("id", columns.NAME):
         return st.column_config.TextColumn(pinned=name == "id", **shared)
     if name in _NUMBERS:

@@ -146,7 +146,7 @@ def stranding(network: Network, protected: Bools, opening: str) -> Unsolvable:
         f"since the attack can destroy every site that they can reach ({{sites}}).",
         "Protect more sites, allow a smaller attack, or give these customers distances to more sites.",
         customers=exposed,
-        sites=network.sites(network.lifelines[np.isin(network.exposed, exposed)].any(axis=0)),
+        sites=np.unique(network.rows[np.nonzero(network.lifelines[np.isin(network.exposed, exposed)])[1]]),
     )
 
 

@@ -94,7 +94,7 @@ def merged_losses(nearest: Ints, extra_travel: Floats, size: int) -> Losses:
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         sites.append(added[first])
         parents.append(current[first])
-        extras.append(np.bincount(group, extra, len(first)))
+        extras.append(np.bincount(group, extra, len(first)).astype(np.float64))
         current = count + group
         count += len(first)
     return Losses(

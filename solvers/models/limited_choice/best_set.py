@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.compiled import kernel
+from solvers.compiled import inner_kernel
 from solvers.models.limited_choice.problem import share
 
 _CELLS = 8
@@ -51,7 +51,7 @@ def workspace_for(limit: int, length: int) -> Workspace:
     )
 
 
-@kernel
+@inner_kernel
 def best_set(
     space: Workspace, odds: Floats, price: Floats, first: int, end: int, limit: int, base: float, known: float
 ) -> tuple[float, int]:
@@ -87,15 +87,25 @@ def best_set(
             continue
         position = (won - floor) * space.cells_per_share[depth + 1]
         bound = _read(space.table, depth + 1, candidate + 1, position) - spent
-        if bound > known + _ROUNDING and steps_left > 0:
+        if bound <= known + _ROUNDING or steps_left <= 0:
+            unexplored = max(unexplored, bound)
+        elif depth + 2 < limit or _any_beats(space, candidate + 1, count, gathered, known + spent):
             depth += 1
             path[depth], total[depth], paid[depth] = candidate, gathered, spent
-        else:
-            unexplored = max(unexplored, bound)
     return max(known, unexplored), size
 
 
-@kernel
+@inner_kernel
+def _any_beats(space: Workspace, first: int, end: int, gathered: float, to_beat: float) -> bool:
+    """A quick look at the last member, with no division and no branch, so that it is vectorised."""
+    beats = False
+    for candidate in range(np.uint64(first), np.uint64(end)):
+        total = gathered + space.odds[candidate]
+        beats |= total > (to_beat + space.price[candidate]) * (1.0 + total)
+    return beats
+
+
+@inner_kernel
 def _shortlist(space: Workspace, odds: Floats, price: Floats, first: int, end: int, limit: int) -> int:
     """A site is no candidate if `limit` better ones are at least as cheap."""
     count, cheapest = 0, space.paid
@@ -103,7 +113,11 @@ def _shortlist(space: Workspace, odds: Floats, price: Floats, first: int, end: i
         cheapest[slot] = np.inf
     for entry in range(first + 1, end):
         if price[entry] < cheapest[limit - 1]:
-            space.place[count], space.odds[count], space.price[count] = entry - first, odds[entry], price[entry]
+            space.place[count], space.odds[count], space.price[count] = (
+                entry - first,
+                odds[entry],
+                price[entry],
+            )
             count += 1
             slot = limit - 1
             while slot and cheapest[slot - 1] > price[entry]:
@@ -113,7 +127,7 @@ def _shortlist(space: Workspace, odds: Floats, price: Floats, first: int, end: i
     return count
 
 
-@kernel
+@inner_kernel
 def _fill_table(space: Workspace, count: int, limit: int, base: float) -> None:
     odds, price, table, cells_per_share = space.odds, space.price, space.table, space.cells_per_share
     floor, most_odds = share(base), base
@@ -123,22 +137,24 @@ def _fill_table(space: Workspace, count: int, limit: int, base: float) -> None:
 
     for picked in range(limit - 1, 0, -1):
         for point in range(_CELLS + 1):
-            won = min(1.0, floor + point / cells_per_share[picked])
-            most = won
-            table[picked, count, point] = most
-            for candidate in range(count - 1, picked - 1, -1):
+            table[picked, count, point] = min(1.0, floor + point / cells_per_share[picked])
+        for candidate in range(count - 1, picked - 1, -1):
+            for point in range(_CELLS + 1):
+                won = table[picked, count, point]
                 lure = odds[candidate] * (1.0 - won)
                 after = (won + lure) / (1.0 + lure)
                 if picked + 1 < limit:
                     position = (after - floor) * cells_per_share[picked + 1]
                     after = _read(table, picked + 1, candidate + 1, position)
-                most = max(most, after - price[candidate])
-                table[picked, candidate, point] = most
+                table[picked, candidate, point] = max(
+                    table[picked, candidate + 1, point], after - price[candidate]
+                )
 
 
-@kernel
+@inner_kernel
 def _read(table: Floats, picked: int, candidate: int, position: float) -> float:
     position = min(max(position, 0.0), _CELLS)
     cell = min(int(position), _CELLS - 1)
-    left = table[picked, candidate, cell]
-    return left + (position - cell) * (table[picked, candidate, cell + 1] - left)
+    row, column = np.uint64(picked), np.uint64(candidate)
+    left, right = table[row, column, np.uint64(cell)], table[row, column, np.uint64(cell + 1)]
+    return left + (position - cell) * (right - left)

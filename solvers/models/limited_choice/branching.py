@@ -4,34 +4,69 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.models.limited_choice.problem import CLOSED, FREE, OPEN, States
-from solvers.models.limited_choice.root import S
+from solvers.models.limited_choice.relaxation import Relaxation, Relaxed
+
+_PRIOR_CHANGE = 0.1
+"""How much the average over all sites counts beside a site's own record."""
+_SHORTLIST, _TRIAL_STEPS, _NODES_PER_TRIAL = 40, 10, 8
+_NEARLY_DECIDED = 0.15
 
 
 class Branch(NamedTuple):
     site: int
     state: int
-    change: float
-    """How far the site had to move from its parent's point."""
-    estimate_before: float
+    parent_opening: float
+    parent_estimate: float
+
+    def applied_to(self, states: States) -> States:
+        decided = states.copy()
+        decided[self.site] = self.state
+        return decided
+
+
+def branches_on(site: int, parent: Relaxed) -> list[Branch]:
+    return [Branch(site, state, parent.iterate.point[site], parent.estimate) for state in (CLOSED, OPEN)]
 
 
 class PseudoCosts:
-    def __init__(self, site_count: int) -> None:
+    def __init__(self, relaxation: Relaxation, site_count: int) -> None:
+        self._relaxation = relaxation
         self._loss = np.zeros((2, site_count))
         self._change = np.zeros((2, site_count))
 
     def learn(self, branch: Branch, estimate: float) -> None:
-        self._loss[branch.state, branch.site] += max(0.0, branch.estimate_before - estimate)
-        self._change[branch.state, branch.site] += branch.change ** S["pw"]
+        self._loss[branch.state, branch.site] += max(0.0, branch.parent_estimate - estimate)
+        self._change[branch.state, branch.site] += abs(branch.state - branch.parent_opening)
 
-    def choose(self, states: States, point: Floats) -> int:
-        """The free site whose two branches together promise the largest fall."""
+    def choose(self, states: States, relaxed: Relaxed, cutoff: float) -> int:
+        """Sites with no record are first tried out, as many as the tree below is likely to repay."""
+        point, gap, trials = relaxed.iterate.point, relaxed.estimate - cutoff, 0
+        for site in self._ranked(states, point)[:_SHORTLIST].tolist():
+            if trials >= self._trials_worth(gap) or min(point[site], 1 - point[site]) < _NEARLY_DECIDED:
+                break
+            if self._change[:, site].all():
+                continue
+            trials += 1
+            for branch in branches_on(site, relaxed):
+                trial = self._relaxation.improve(
+                    relaxed.iterate, branch.applied_to(states), _TRIAL_STEPS, gap
+                )
+                self.learn(branch, trial.estimate)
+        return int(self._ranked(states, point)[0])
+
+    def _trials_worth(self, gap: float) -> int:
+        if not self._loss.any():
+            return int(gap > 0)
+        levels = 2 * gap * self._change.sum() / self._loss.sum()
+        return int(2 ** min(levels, 20) / _NODES_PER_TRIAL)
+
+    def _ranked(self, states: States, point: Floats) -> Ints:
+        """The free sites, by the product of the falls that their two branches promise."""
         free = np.flatnonzero(states == FREE)
         loss, change = self._loss.sum(axis=1, keepdims=True), self._change.sum(axis=1, keepdims=True)
         usual = np.where(loss > 0, loss / np.maximum(change, 1e-9), 1.0)
-        rate = (self._loss[:, free] + S["prior"] * usual) / (self._change[:, free] + S["prior"])
+        rate = (self._loss[:, free] + _PRIOR_CHANGE * usual) / (self._change[:, free] + _PRIOR_CHANGE)
         opening = np.clip(point[free], 1e-6, 1 - 1e-6)
-        score = (rate[CLOSED] * opening ** S["pw"]) ** S["up"] * (rate[OPEN] * (1 - opening) ** S["pw"]) ** (1 - S["up"])
-        return int(free[score.argmax()])
+        return free[np.argsort(-rate[CLOSED] * opening * rate[OPEN] * (1 - opening), kind="stable")]

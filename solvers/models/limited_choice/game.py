@@ -14,8 +14,8 @@ from solvers.engines.formulation import Formulation
 from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.limited_choice.local_search import LocalSearch
-from solvers.models.limited_choice.problem import Problem, problem_of
 from solvers.models.limited_choice.master import ClusterMaster
+from solvers.models.limited_choice.problem import Problem, problem_of
 from solvers.models.limited_choice.relaxation import Relaxation
 from solvers.models.limited_choice.root import explore_root
 from solvers.models.limited_choice.search import Search

@@ -19,6 +19,10 @@ class LocalSearch:
         self.work = 0
         """Pairs looked at. Effort is limited by this, so that every run gives the same plan."""
 
+    @property
+    def best(self) -> Bools:
+        return self._problem.chosen(self._problem.best_of(self._run).plan)
+
     def descend_from(self, start: Bools) -> None:
         problem = self._problem
         chosen = start | problem.forced
@@ -35,7 +39,7 @@ class LocalSearch:
         for _ in range(times if len(preferences.weight) else 0):
             if self.work > enough:
                 break
-            chosen, _ = self._problem.best_of(self._run)
+            chosen = self.best
             customer = self._random.integers(len(preferences.weight))
             nearby = preferences.site[preferences.start[customer] : preferences.start[customer + 1]]
             region = nearby[np.cumsum(chosen[nearby]) <= self._random.integers(*_REGION_OPEN_SITES)]

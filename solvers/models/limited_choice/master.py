@@ -11,12 +11,14 @@ from solvers.models.limited_choice.local_search import LocalSearch
 from solvers.models.limited_choice.problem import FREE, Problem
 from solvers.models.limited_choice.relaxation import Cuts, Relaxation
 from solvers.models.limited_choice.revenue_master import RevenueMaster
-from solvers.models.limited_choice.root import cutoff, explore_root
+from solvers.models.limited_choice.root import explore_root
 from solvers.run import Run
 
 _LICENCE_VARIABLES = 2000
-M = dict(clusters=200, root=20, node=2, steps=15, worth=0.02)
-_FEWEST_CLUSTERS = 20
+_FEWEST_CLUSTERS, _MOST_CLUSTERS = 20, 200
+_ROOT_ROUNDS, _NODE_ROUNDS, _STEPS = 20, 2, 15
+_TRIFLE = 0.02
+"""Cuts that together close less than this fraction of the gap are not worth their rows."""
 
 
 class ClusterMaster(RevenueMaster):
@@ -35,14 +37,14 @@ class ClusterMaster(RevenueMaster):
         return [*self._violated(exact, point, 0.0), *self._violated(self._root.cuts, point, 0.0)]
 
     def separate(self, point: Floats, node: Node) -> Sequence[Cut]:
-        gap = self.master.value(float(point @ self.master.objective)) - cutoff(self.problem, self.run)
-        if gap <= 0 or node.round >= (M["node"] if node.number else M["root"]):
+        gap = self.master.value(float(point @ self.master.objective)) - self.problem.cutoff(self.run)
+        if gap <= 0 or node.round >= (_NODE_ROUNDS if node.number else _ROOT_ROUNDS):
             return ()
-        trifle = M["worth"] * gap / max(1, len(self.revenue))
+        trifle = _TRIFLE * gap / max(1, len(self.revenue))
         if node.number == 0 and (cuts := self._violated(self._root.cuts, point, trifle)):
             return cuts
         opening = np.clip(point[self.sites], 0.0, 1.0)
-        relaxed = self._relaxation.improve(self._iterate, self.problem.states, M["steps"], gap, hold=opening)
+        relaxed = self._relaxation.improve(self._iterate, self.problem.states, _STEPS, gap, held_at=opening)
         self._iterate = relaxed.iterate
         return self._violated(relaxed.cuts, point, trifle)
 
@@ -59,10 +61,14 @@ class ClusterMaster(RevenueMaster):
 def _clusters(problem: Problem) -> Ints:
     """Customers with the same favourite sites are near each other, also where there are no coordinates."""
     _, _, start, site, _ = problem.preferences
-    most = min(M["clusters"], max(_FEWEST_CLUSTERS, _LICENCE_VARIABLES - problem.site_count))
+    most = min(_MOST_CLUSTERS, max(_FEWEST_CLUSTERS, _LICENCE_VARIABLES - problem.site_count))
     favourite, second = site[start[:-1]], site[np.minimum(start[:-1] + 1, start[1:] - 1)]
-    for labels in (np.arange(len(favourite)), favourite.astype(np.int64) * problem.site_count + second, favourite):
+    for labels in (
+        np.arange(len(favourite)),
+        favourite.astype(np.int64) * problem.site_count + second,
+        favourite,
+    ):
         distinct, cluster = np.unique(labels, return_inverse=True)
         if len(distinct) <= most:
             return cluster
-    return cluster * most // len(distinct)
+    return (cluster * most // len(distinct)).astype(np.int64)

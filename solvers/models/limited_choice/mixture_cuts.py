@@ -3,13 +3,14 @@
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.compiled import halted, kernel
+from solvers.compiled import halted, inner_kernel
 from solvers.models.limited_choice.best_set import Workspace, best_set
+from solvers.models.limited_choice.mixing import net_value
 from solvers.models.limited_choice.mixtures import Mixtures
 from solvers.models.limited_choice.windows import Windows
 
 
-@kernel
+@inner_kernel
 def add_mixture_cuts(
     windows: Windows,
     mixtures: Mixtures,
@@ -36,9 +37,7 @@ def add_mixture_cuts(
 
         known, mixed, spare = -np.inf, 0.0, set_count[customer]
         for choice in range(set_count[customer] if size else 0):
-            net = value[customer, choice]
-            for member in range(size):
-                net -= price[first + members[customer, choice, member]]
+            net = net_value(windows, mixtures, price, customer, choice)
             known, mixed = max(known, net), mixed + amount[customer, choice] * net
             if amount[customer, choice] <= 0:
                 spare = choice

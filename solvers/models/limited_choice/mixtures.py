@@ -14,7 +14,7 @@ from solvers.compiled import kernel
 from solvers.models.limited_choice.problem import Preferences, share
 from solvers.models.limited_choice.windows import LARGEST_LIMIT, Windows
 
-_SETS, _SETS_PER_MEMBER = 10, 4
+_SETS, _SETS_PER_MEMBER = 8, 9
 
 
 class Mixtures(NamedTuple):

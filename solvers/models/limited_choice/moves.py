@@ -124,12 +124,7 @@ def _best_move(
             continue
         for other in range(len(cost)):
             gain = saved + flip_gain[other] - cost[other] + swap_bonus[swap_row[site], other]
-            if (
-                gain > best
-                and movable[other]
-                and not chosen[other]
-                and cost[other] <= left + cost[site]
-            ):
+            if gain > best and movable[other] and not chosen[other] and cost[other] <= left + cost[site]:
                 best, leaving, entering = gain, site, other
     return leaving, entering
 

@@ -18,6 +18,7 @@ States = NDArray[np.int8]
 """For each site, one of the three below."""
 CLOSED, OPEN, FREE = 0, 1, 2
 
+_PROVEN_WITHIN = 2e-7
 _SATURATED_ODDS = 1e15
 """One such site wins the whole customer, to rounding."""
 
@@ -61,7 +62,7 @@ class Problem:
         return np.where(self.forced | (self.cost == 0), OPEN, FREE).astype(np.int8)
 
     @cached_property
-    def noise(self) -> float:
+    def _noise(self) -> float:
         """A difference in profit that rounding could make."""
         return 1e-11 * float(revenues(self.preferences, np.ones(self.site_count, np.bool_)).sum())
 
@@ -71,6 +72,10 @@ class Problem:
     def affordable(self, chosen: Bools) -> bool:
         return bool(self.cost[chosen].sum() <= self.budget)
 
+    def left_after(self, states: States) -> float:
+        """The budget that the open sites leave."""
+        return self.budget - float(self.cost[states == OPEN].sum())
+
     def profit(self, chosen: Bools) -> float:
         return float(revenues(self.preferences, chosen).sum() - self.cost[chosen].sum())
 
@@ -79,12 +84,17 @@ class Problem:
             plan = self.site_rows[chosen & ~self.already_open]
             run.offer(Verdict(tuple(plan.tolist()), (), self.profit(chosen)))
 
-    def best_of(self, run: Run) -> tuple[Bools, float]:
-        """The run's best plan and its profit; at worst, the plan of only the required sites."""
+    def best_of(self, run: Run) -> Verdict:
+        """The run's best plan; at worst, that of only the required sites."""
         if run.best is None:
             self.offer(self.forced, run)
         assert run.best is not None
-        return self.chosen(run.best.plan), run.best.value
+        return run.best
+
+    def cutoff(self, run: Run) -> float:
+        """A bound of at most this shows that there is no plan worth finding."""
+        best = self.best_of(run).value
+        return best + max(_PROVEN_WITHIN * abs(best), self._noise)
 
 
 def problem_of(rule: SplitDemand, margin: float, budget: float | None) -> Problem:

@@ -4,6 +4,7 @@ Any prices give a valid bound, so the steps decide only how tight it is.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,18 @@ from solvers.models.limited_choice.mixture_cuts import add_mixture_cuts
 from solvers.models.limited_choice.mixtures import Saved, blank, restored, saved
 from solvers.models.limited_choice.problem import FREE, OPEN, Problem, States
 from solvers.models.limited_choice.site_step import budget_rate, collect_prices, move_sites
-from solvers.models.limited_choice.tangents import Tangents, add_tangent_cuts, adjust_tangents, tightest_tangents
+from solvers.models.limited_choice.tangents import (
+    Tangents,
+    add_tangent_cuts,
+    adjust_tangents,
+    tightest_tangents,
+)
 from solvers.models.limited_choice.windows import LARGEST_LIMIT, windows_at
 from solvers.run import Run
 
-TUNE = np.array([1.0, 0.2, 0.5, 0.15, 0.9, 8, 0.3, 0.6, 1.0, 2, 0, 1.0, 0.07, 0.5, 1.5, 0.3])
+_SLOPPINESS = 0.35
+"""The customers' steps may together fall short by this fraction of the gap."""
+_TANGENT_RESISTANCE, _LEAST_RESISTANCE = 1.5, 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +45,7 @@ class Iterate:
         return sum(array.nbytes for array in (self.point, *self.mixtures, *self.tangents))
 
 
-@dataclass(frozen=True, eq=False)
-class Cuts:
+class Cuts(NamedTuple):
     """Each group's revenue is at most its constant plus its coefficients · x, over the free sites."""
 
     constants: Floats
@@ -64,6 +71,7 @@ class Relaxation:
         self._group = self._together if group is None else group
         self._space = workspace_for(LARGEST_LIMIT, problem.site_count)
         self._large = np.flatnonzero(problem.preferences.limit > LARGEST_LIMIT)
+        self._large_pairs = int(np.diff(problem.preferences.start)[self._large].sum())
         self.work = 0
         """Pairs looked at, roughly."""
 
@@ -77,41 +85,45 @@ class Relaxation:
         large = Tangents(self._large, tangents.threshold[self._large], tangents.level[self._large])
         return Relaxed(Iterate(point, blank(preferences), large, markup), cuts, bound, estimate, reduced)
 
-    def improve(self, start: Iterate, states: States, steps: int, gap: float, *, hold: Floats | None = None) -> Relaxed:
+    def improve(
+        self, start: Iterate, states: States, steps: int, gap: float, *, held_at: Floats | None = None
+    ) -> Relaxed:
         """More steps, as precise as a `gap` of that much money calls for.
 
-        With `hold` the sites stay at that point, and the cuts get tight there.
+        With `held_at` the sites stay at that point, and the cuts get tight there.
         """
-        problem, preferences, cost = self._problem, self._problem.preferences, self._problem.cost
-        point = np.where(states == FREE, start.point if hold is None else hold, states)
-        worth = cost * start.markup
-        windows = windows_at(preferences, states, point, worth, TUNE)
-        mixtures = restored(start.mixtures, windows, problem.site_count)
-        tangents = Tangents(self._large, start.tangents.threshold.copy(), start.tangents.level.copy())
-        if hold is not None:
+        preferences, run = self._problem.preferences, self._run
+        point = np.where(states == FREE, start.point if held_at is None else held_at, states)
+        worth = self._problem.cost * start.markup
+        windows = windows_at(preferences, states, point, worth)
+        mixtures = restored(start.mixtures, windows, len(point))
+        if held_at is None:
+            tangents = Tangents(self._large, start.tangents.threshold.copy(), start.tangents.level.copy())
+        else:
             tangents = tightest_tangents(preferences, self._large, states, point)
-        scratch = scratch_for(len(windows.limit), problem.site_count)
-        tolerance = TUNE[15] * gap / max(1, np.count_nonzero(windows.limit))
-        left = problem.budget - float(cost[states == OPEN].sum())
+        scratch = scratch_for(len(windows.limit), len(point))
+        tolerance = _SLOPPINESS * gap / max(1, int(np.count_nonzero(windows.limit)))
+        left = self._problem.left_after(states)
 
-        ahead, price, averaged = point.copy(), np.zeros(len(windows.site)), max(1, int(steps * TUNE[13]))
+        # Single steps' prices are noisy, so the bound is taken at the mean of the later ones.
+        ahead, price, averaged = point.copy(), np.zeros(len(windows.site)), (steps + 1) // 2
         for step in range(steps):
-            self._run.check()
-            sweep(windows, mixtures, scratch, point, start.turn + step, tolerance, TUNE)
+            run.check()
+            sweep(windows, mixtures, scratch, point, start.turn + step, tolerance)
             if step >= steps - averaged:
                 price += mixtures.price
-            if hold is None:
+            if held_at is None:
                 income = self._tangent_income(tangents, states, ahead)
-                resistance = (TUNE[14] * income + TUNE[12] * worth) / TUNE[7]
-                collect_prices(windows, mixtures.price, income, resistance, TUNE)
-                move_sites(states, cost, left, income, resistance * TUNE[7], point, ahead)
-        self.work += steps * (8 * len(price) + 3 * int(np.diff(preferences.start)[self._large].sum()))
+                resistance = _TANGENT_RESISTANCE * income + _LEAST_RESISTANCE * worth
+                collect_prices(windows, mixtures.price, income, resistance)
+                move_sites(states, self._problem.cost, left, income, resistance, point, ahead)
+        self.work += steps * (8 * len(price) + 3 * self._large_pairs)
 
         cuts = self._tangent_cuts(tangents, states)
         shortfall = add_mixture_cuts(
-            windows, mixtures, price / averaged, self._space, self._group, cuts.constants, cuts.coefficients, self._run.flag
+            windows, mixtures, price / averaged, self._space, self._group, *cuts, run.flag
         )
-        self._run.check()
+        run.check()
         bound, estimate, reduced, markup = self._best_sites(cuts, states, point)
         markup = min(max(markup, start.markup / 2), start.markup * 4)
         iterate = Iterate(point, saved(windows, mixtures), tangents, markup, start.turn + steps)
@@ -127,14 +139,16 @@ class Relaxation:
     def _tangent_cuts(self, tangents: Tangents, states: States) -> Cuts:
         count = int(self._group.max(initial=0)) + 1
         cuts = Cuts(np.zeros(count), np.zeros((count, len(states))))
-        add_tangent_cuts(self._problem.preferences, tangents, states, self._group, cuts.constants, cuts.coefficients)
+        add_tangent_cuts(self._problem.preferences, tangents, states, self._group, *cuts)
         return cuts
 
     def _best_sites(self, cuts: Cuts, states: States, point: Floats) -> tuple[float, float, Floats, float]:
         """The most profit that the cuts allow, their profit at the point, the reduced gains, the markup."""
         cost, free = self._problem.cost, states == FREE
-        committed = float(cost[states == OPEN].sum())
-        left, sure = self._problem.budget - committed, float(cuts.constants.sum()) - committed
+        left, sure = (
+            self._problem.left_after(states),
+            float(cuts.constants.sum() - cost[states == OPEN].sum()),
+        )
         gain = np.where(free, cuts.coefficients.sum(axis=0) - cost, 0.0)
         rate = budget_rate(gain, cost, left)
         reduced = np.where(free, gain - rate * cost, 0.0)

@@ -5,16 +5,19 @@ import itertools
 import weakref
 from dataclasses import dataclass, field
 
-from solvers.models.limited_choice.branching import Branch, PseudoCosts
+from solvers.models.limited_choice.branching import Branch, PseudoCosts, branches_on
 from solvers.models.limited_choice.local_search import LocalSearch
 from solvers.models.limited_choice.problem import CLOSED, FREE, OPEN, Problem, States
 from solvers.models.limited_choice.relaxation import Iterate, Relaxation, Relaxed
-from solvers.models.limited_choice.root import S, cutoff, explore_root
+from solvers.models.limited_choice.root import explore_root
 from solvers.run import Run
 
+_ROUNDS, _STEPS = 8, 20
+_UNSETTLED = 0.5
+"""A node takes more steps while its bound is above its estimate by this fraction of the gap."""
+_LOCAL_SEARCH_SHARE = 0.1
 _MOST_STORED_BYTES = 600e6
 """Beyond this, waiting nodes start from an ancestor's iterate instead of their parent's."""
-STAT = dict(rounds=0, free=0)
 
 
 @dataclass(order=True, slots=True)
@@ -31,69 +34,67 @@ class Search:
         self._problem, self._run = problem, run
         self._relaxation = Relaxation(problem, run)
         self._local = LocalSearch(problem, run)
-        self._costs = PseudoCosts(problem.site_count)
+        self._costs = PseudoCosts(self._relaxation, problem.site_count)
         self._queue: list[_Node] = []
         self._ages = itertools.count(0, -1)
         self._stored: weakref.WeakSet[Iterate] = weakref.WeakSet()
 
+    @property
+    def _cutoff(self) -> float:
+        return self._problem.cutoff(self._run)
+
     def solve(self) -> None:
-        problem, run = self._problem, self._run
+        problem, run, queue = self._problem, self._run, self._queue
         root = explore_root(problem, self._relaxation, self._local, run)
-        self.root = root.bound
         self._local.work = 0
-        self._queue.append(_Node(-root.bound, next(self._ages), problem.states.copy(), root.iterate, None))
-        while self._queue and -self._queue[0].negated_bound > cutoff(problem, run):
-            run.prove(-self._queue[0].negated_bound)
+        queue.append(_Node(-root.bound, next(self._ages), problem.states.copy(), root.iterate, None))
+        while queue and -queue[0].negated_bound > self._cutoff:
+            run.prove(-queue[0].negated_bound)
             run.record.nodes += 1
-            self._explore(heapq.heappop(self._queue))
-        run.prove(problem.best_of(run)[1])
+            self._explore(heapq.heappop(queue))
+        run.prove(problem.best_of(run).value)
 
     def _explore(self, node: _Node) -> None:
-        iterate, bound = node.start, -node.negated_bound
-        relaxed = None
-        for _ in range(S["rounds"]):
-            if not self._has_choices(node.states):
-                return
-            STAT["rounds"] += 1
-            STAT["free"] += (node.states == FREE).sum()
-            relaxed = self._relaxation.improve(iterate, node.states, S["steps"], bound - cutoff(self._problem, self._run))
-            iterate, bound = relaxed.iterate, min(bound, relaxed.bound)
-            gap = relaxed.bound - cutoff(self._problem, self._run)
-            decided = (node.states == FREE) & (abs(relaxed.reduced) >= gap)
-            node.states[decided] = relaxed.reduced[decided] > 0
+        states, iterate, bound = node.states, node.start, -node.negated_bound
+        if self._is_leaf(states):
+            return
+        for _ in range(_ROUNDS):
+            relaxed = self._relaxation.improve(iterate, states, _STEPS, bound - self._cutoff)
+            iterate, bound, gap = relaxed.iterate, min(bound, relaxed.bound), relaxed.bound - self._cutoff
+            decided = (states == FREE) & (abs(relaxed.reduced) >= gap)
+            states[decided] = relaxed.reduced[decided] > 0
+            finished = gap <= 0 or self._is_leaf(states)
             # More steps pay only if they may prune the node, or if the point is still far off.
-            if gap <= 0 or relaxed.bound - relaxed.estimate < S["tau"] * gap:
+            if finished or relaxed.bound - relaxed.estimate < _UNSETTLED * gap:
                 break
         if node.branch:
             self._costs.learn(node.branch, relaxed.estimate)
-        if gap > 0 and self._has_choices(node.states):
+        if not finished:
             self._look_for_plans(iterate)
             self._branch(node, relaxed, bound)
 
-    def _has_choices(self, states: States) -> bool:
-        """Closes the sites that the budget can no longer buy, and offers the plan if none is left."""
-        problem = self._problem
-        left = problem.budget - problem.cost[states == OPEN].sum()
-        states[(states == FREE) & (problem.cost > left)] = CLOSED
+    def _is_leaf(self, states: States) -> bool:
+        """Closes the sites that the budget can no longer buy, and offers the plan if no choice is left."""
+        states[(states == FREE) & (self._problem.cost > self._problem.left_after(states))] = CLOSED
         if (states == FREE).any():
-            return True
+            return False
         self._local.descend_from(states == OPEN)
-        return False
+        return True
 
     def _look_for_plans(self, iterate: Iterate) -> None:
-        if self._local.work < S["share"] * self._relaxation.work:
+        allowance = _LOCAL_SEARCH_SHARE * self._relaxation.work
+        if self._local.work < allowance:
             self._local.descend_from(iterate.point > 0.5)
-            self._local.kick(iterate.point, 2, S["share"] * self._relaxation.work - self._local.work)
+            self._local.kick(iterate.point, 2, allowance - self._local.work)
 
     def _branch(self, node: _Node, relaxed: Relaxed, bound: float) -> None:
-        point, start = relaxed.iterate.point, node.start
+        start = node.start
         if len(self._stored) * relaxed.iterate.byte_count < _MOST_STORED_BYTES:
             start = relaxed.iterate
             self._stored.add(start)
-        site = self._costs.choose(node.states, point)
-        for state, direction in ((CLOSED, -1), (OPEN, 1)):
-            states = node.states.copy()
-            states[site] = state
-            ceiling = min(bound, relaxed.bound + min(0.0, direction * relaxed.reduced[site]))
-            branch = Branch(site, state, abs(state - point[site]), relaxed.estimate)
-            heapq.heappush(self._queue, _Node(-ceiling, next(self._ages), states, start, branch))
+        site = self._costs.choose(node.states, relaxed, self._cutoff)
+        for branch in branches_on(site, relaxed):
+            gain = relaxed.reduced[site] if branch.state == OPEN else -relaxed.reduced[site]
+            ceiling = min(bound, relaxed.bound + min(0.0, gain))
+            child = _Node(-ceiling, next(self._ages), branch.applied_to(node.states), start, branch)
+            heapq.heappush(self._queue, child)

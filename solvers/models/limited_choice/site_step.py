@@ -7,22 +7,30 @@ from solvers.compiled import kernel
 from solvers.models.limited_choice.problem import FREE, States
 from solvers.models.limited_choice.windows import Windows
 
+_PAYING, _IDLE = 0.75, 0.25
+"""How much of a pair's stiffness resists the site's move. At half of this the point swings for ever."""
+
 
 @kernel
-def collect_prices(windows: Windows, price: Floats, income: Floats, resistance: Floats, tune: Floats) -> None:
+def collect_prices(windows: Windows, price: Floats, income: Floats, resistance: Floats) -> None:
     """Adds what the customers pay for each site, and how fast that would fall as it opens."""
     weight, _, _, start, site, _, stiffness = windows
-    slack_part = tune[6]
     for customer in range(len(weight)):
         worth = weight[customer]
         for entry in range(np.uint64(start[customer] + 1), np.uint64(start[customer + 1])):
             income[site[entry]] += worth * price[entry]
-            resistance[site[entry]] += worth * stiffness[entry] * (1.0 if price[entry] > 0 else slack_part)
+            resistance[site[entry]] += worth * stiffness[entry] * (_PAYING if price[entry] > 0 else _IDLE)
 
 
 @kernel
 def move_sites(
-    states: States, cost: Floats, left: float, income: Floats, resistance: Floats, point: Floats, ahead: Floats
+    states: States,
+    cost: Floats,
+    left: float,
+    income: Floats,
+    resistance: Floats,
+    point: Floats,
+    ahead: Floats,
 ) -> None:
     """Moves `point`, with costs marked up until it is within budget. `ahead` gets the move made twice."""
     low, high, markup = 1.0, np.inf, 1.0

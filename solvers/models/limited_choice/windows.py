@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import kernel
 from solvers.models.limited_choice.problem import CLOSED, FREE, OPEN, Preferences, States, share
 
 LARGEST_LIMIT = 5
 """Customers who consider more sites have too many choice sets, and get tangents instead."""
+_SPARE_OPENING = 1.0
+"""Sites are priced until the point, summed down the list, passes the limit by this much."""
+_TYPICAL_STIFFNESS, _MOST_STIFFNESS = 0.09, 0.014
 _LONGEST_WINDOW = 60_000
 """Places in a window must fit in 16 bits."""
 
@@ -34,7 +37,7 @@ class Windows(NamedTuple):
     """How fast the price rises with overuse; 0 where there is no price."""
 
 
-def windows_at(preferences: Preferences, states: States, point: Floats, worth: Floats, tune: Floats) -> Windows:
+def windows_at(preferences: Preferences, states: States, point: Floats, worth: Floats) -> Windows:
     """`worth` is what each site's prices must add up to if it is to open."""
     count = len(preferences.weight)
     base, others = np.zeros(count), np.zeros(count)
@@ -42,12 +45,18 @@ def windows_at(preferences: Preferences, states: States, point: Floats, worth: F
     # Only the pages that are written take up memory.
     source = np.empty(len(preferences.site) + count, np.int64)
     priced = np.empty(len(source), np.bool_)
-    _select(preferences, states, point, base, others, limit, start, source, priced, tune)
+    _select(preferences, states, point, base, others, limit, start, source, priced)
     entries = start[-1]
     windows = Windows(
-        preferences.weight, base, limit, start, np.zeros(entries, np.uint32), np.zeros(entries), np.zeros(entries)
+        preferences.weight,
+        base,
+        limit,
+        start,
+        np.zeros(entries, np.uint32),
+        np.zeros(entries),
+        np.zeros(entries),
     )
-    _fill(preferences, windows, others, source, priced, worth, np.zeros(len(worth)), tune)
+    _fill(preferences, windows, others, source, priced, worth, np.zeros(len(worth)))
     return windows
 
 
@@ -61,8 +70,7 @@ def _select(
     limit: Ints,
     start: Ints,
     source: Ints,
-    priced: NDArray[np.bool_],
-    tune: Floats,
+    priced: Bools,
 ) -> None:
     """`others` gets the odds that a site typically finds beside it in a set."""
     for customer in range(len(limit)):
@@ -80,14 +88,16 @@ def _select(
                 sure += 1
             else:
                 source[end] = entry
-                priced[end] = states[site] == FREE and filled < room + tune[0] and ahead < _LONGEST_WINDOW
+                priced[end] = (
+                    states[site] == FREE and filled < room + _SPARE_OPENING and ahead < _LONGEST_WINDOW
+                )
                 unpriced += not priced[end]
                 expected += odds * min(point[site], max(0.0, room - filled))
                 end += 1
             ahead += 1
             filled += point[site]
         limit[customer], start[customer + 1] = min(room - sure, end - start[customer] - 1), end
-        others[customer] = base[customer] + tune[2] * expected * (1 - 1 / max(1, limit[customer]))
+        others[customer] = base[customer] + expected * (1 - 1 / max(1, limit[customer])) / 2
 
 
 @kernel
@@ -96,10 +106,9 @@ def _fill(
     windows: Windows,
     others: Floats,
     source: Ints,
-    priced: NDArray[np.bool_],
+    priced: Bools,
     worth: Floats,
     site_stiffness: Floats,
-    tune: Floats,
 ) -> None:
     """A pair is about as stiff as its price may get, judged by what the site adds and by its worth."""
     weight, base, limit, start, site, odds, stiffness = windows
@@ -109,8 +118,8 @@ def _fill(
             if priced[entry]:
                 typical = share(others[customer] + odds[entry]) - share(others[customer])
                 most = share(base[customer] + odds[entry]) - share(base[customer])
-                stiffness[entry] = tune[1] * (typical + tune[3] * most)
+                stiffness[entry] = _TYPICAL_STIFFNESS * typical + _MOST_STIFFNESS * most
                 site_stiffness[site[entry]] += weight[customer] * stiffness[entry]
     for entry in range(len(site)):
         if stiffness[entry] > 0:
-            stiffness[entry] *= min(1.0, tune[8] * worth[site[entry]] / site_stiffness[site[entry]])
+            stiffness[entry] *= min(1.0, worth[site[entry]] / site_stiffness[site[entry]])

@@ -5,7 +5,7 @@ import numpy as np
 from solvers.arrays import Floats, Sites, mask_of
 from solvers.engines.formulation import Formulation, Node
 from solvers.engines.master import Cut, Master, not_all, unit_for
-from solvers.models.profit.deterrence import blank_like, deter, narrow, new_prices
+from solvers.models.profit.deterrence import deter, narrow, new_prices, scratch_copy
 from solvers.models.profit.leader import Leader
 from solvers.run import Run
 from solvers.verdict import Verdict
@@ -30,7 +30,7 @@ class DeterrenceCuts(Formulation):
         self.columns = np.append(self.opens, self.profit)
         if leader.budget < np.inf:
             self.master.add_budget(self.opens, leader.rankings.cost[self.sites], leader.budget)
-        self.stakes, self.prices = blank_like(leader.stakes), new_prices(leader.stakes)
+        self.stakes, self.prices = scratch_copy(leader.stakes), new_prices(leader.stakes)
         narrow(leader.stakes, leader.status, self.stakes)
         self.values: dict[Sites, float] = {}
 
@@ -83,4 +83,6 @@ class DeterrenceCuts(Formulation):
             self.run.flag,
         )
         gains = self.prices.reduced[self.sites]
-        return Cut(self.columns, np.append(-gains / unit, 1.0), (bound - gains @ point[self.opens]) / unit)
+        return Cut(
+            self.columns, np.append(-gains / unit, 1.0), (bound - float(gains @ point[self.opens])) / unit
+        )

@@ -36,9 +36,9 @@ def new_prices(stakes: Stakes) -> Prices:
     return Prices(stakes.scale / 2, np.zeros(sites), np.zeros(sites), np.zeros(sites))
 
 
-def blank_like(stakes: Stakes) -> Stakes:
-    start, site, prize, lure = (np.empty_like(array) for array in stakes[:4])
-    return Stakes(start, site, prize, lure, stakes.barrier, stakes.scale)
+def scratch_copy(stakes: Stakes) -> Stakes:
+    start, site, prize, lure, barrier, scale = stakes
+    return Stakes(start.copy(), site.copy(), prize.copy(), lure.copy(), barrier, scale)
 
 
 @kernel

@@ -97,7 +97,7 @@ class Profit(Game[ProfitParameters]):
 
     def evaluate(self, plan: Sites, run: Run) -> Verdict:
         verdict = self.leader.judge(plan, run)
-        favourite = self._favourites(self._owned(verdict).any(axis=0))
+        favourite = self._favourites(np.logical_or(*self._owned(verdict)))
         idle = ~np.isin(verdict.reply, favourite) & (self.instance.follower_cost[list(verdict.reply)] == 0)
         return replace(
             verdict, reply=tuple(site for site, drop in zip(verdict.reply, idle, strict=True) if not drop)
@@ -130,11 +130,11 @@ class Profit(Game[ProfitParameters]):
             ),
         )
 
-    def _owned(self, verdict: Verdict) -> Bools:
-        """The leader's trading sites, and under them the follower's."""
+    def _owned(self, verdict: Verdict) -> tuple[Bools, Bools]:
+        """The leader's trading sites, and the follower's."""
         instance = self.instance
         ours = instance.leader_open | mask_of(verdict.plan, instance.site_count)
-        return np.array([ours, instance.follower_open | mask_of(verdict.reply, instance.site_count)])
+        return ours, instance.follower_open | mask_of(verdict.reply, instance.site_count)
 
     def _favourites(self, trading: Bools) -> Ints:
         """Each customer's favourite trading site in reach; -1 for none."""

@@ -82,7 +82,7 @@ class _LocalSearch:
             if self.size < _ESTIMATE_FROM:
                 verdict = self.leader.judge(plan, self.run)
             else:
-                verdict = replace(self.leader.judge(plan, self.run, nodes=0), exact=False)
+                verdict = replace(self.leader.judge(plan, self.run, nodes=1), exact=False)
             self.judged[plan] = verdict
             # A reply that was cut short flatters its plan, and is better only than nothing.
             if verdict.value > self.best_value and (len(self.judged) == 1 or not self.run.stopped):
@@ -126,7 +126,7 @@ class _LocalSearch:
     def _beats(self, plan: Sites, current: Verdict) -> bool:
         self.tried.add(plan)
         needed = current.value + self.leader.rankings.noise
-        if _SCREEN_FROM <= self.size < _ESTIMATE_FROM and plan not in self.judged:
+        if self.size >= _SCREEN_FROM and plan not in self.judged:
             if plan not in self.guesses:
                 self.guesses[plan] = self.leader.judge(plan, self.run, nodes=0).value
             if self.guesses[plan] <= needed:

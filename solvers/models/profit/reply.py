@@ -105,7 +105,7 @@ def find_reply(
         # It is far quicker to show that no reply as good as this leaves enough than to find the best.
         tilt = min(0.5, 0.6 * (earned - idle) / (unopposed - needed))
         tilted, target = _tilted(problem, at_stake, tilt), earned + tilt * needed - 2 * rankings.noise
-        relaxation, steps = new_relaxation(tilted), np.int64(_REFUTING_STEPS)
+        relaxation, steps = new_relaxation(tilted), min(_REFUTING_STEPS, 5 * len(plan))
         if (
             tighten(tilted, status.copy(), problem.budget, relaxation, target, steps, flag)
             <= target + problem.slack

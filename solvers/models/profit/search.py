@@ -8,7 +8,7 @@ from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import halted, kernel
 from solvers.facility_location.branching import budget_left, fix_by_reduced_gain, nearest_to, split
 from solvers.facility_location.problem import OPEN, Statuses
-from solvers.models.profit.deterrence import Prices, blank_like, deter, narrow, new_prices
+from solvers.models.profit.deterrence import Prices, deter, narrow, new_prices, scratch_copy
 from solvers.models.profit.holding import Stakes
 from solvers.models.profit.leader import Leader
 from solvers.run import Run
@@ -34,7 +34,7 @@ def search(leader: Leader, run: Run) -> None:
     stakes, rankings, depth = leader.stakes, leader.rankings, len(leader.optional) + 2
     plans = np.zeros((_PLANS_A_BATCH, len(leader.status)), dtype=np.bool_)
     tree = Tree(np.tile(leader.status, (depth, 1)), np.full(depth, np.inf), plans)
-    narrowed, prices = blank_like(stakes), new_prices(stakes)
+    narrowed, prices = scratch_copy(stakes), new_prices(stakes)
     top, batch = 0, 1 + _ENTRIES_BETWEEN_REPORTS // (len(stakes.site) + 100)
     while top >= 0:
         assert run.best is not None
@@ -77,7 +77,7 @@ def _explore(
         visited += 1
         narrow(stakes, here, narrowed)
         # Closing one more site rarely closes a wide gap, so such a node gets only a glance.
-        steps = np.int64(_STEPS if descending or bounds[top] < to_beat + wide_gap else _GLANCE)
+        steps = _STEPS if descending or bounds[top] < to_beat + wide_gap else _GLANCE
         bound = deter(narrowed, cost, here, room, no_point, prices, to_beat, steps, flag)
         descending = False
         bounds[top] = min(bounds[top], bound)

@@ -66,7 +66,7 @@ def _sift_by_unserved(
             rival_sites, len(rival_sites), theirs, rival_purse.costs, rival_purse.budget, their_share
         )[0]
         count, narrowest, least_breadth = stack.candidate_count[depth], -1, np.inf
-        for row in range(bounds.count[depth]):
+        for row in range(bounds.rows[depth]):
             # Slot 0 bounds by the plan's own reach, which counts no unserved demand to begin with.
             if count and bounds.slot[depth, row]:
                 _add(candidates, count, bounds.gains[depth, row], ours, gains)

@@ -1,0 +1,45 @@
+from foresite import solve
+from foresite.analysis.changes import changes
+from foresite.analysis.comparison import compare
+from tests.support.small_games import small_game
+from tests.support.street import street
+
+
+def differing(first, second):
+    lines = compare(first, solve(first), second, solve(second))
+    return {line.label: (line.first, line.second, line.change) for line in lines if line.differs}
+
+
+def test_changes_name_the_sites_gained_and_lost():
+    changed = changes(solve(street(follower_budget=0)), solve(street(leader_budget=2)))
+    assert (changed.gained, changed.lost, changed.rival_lost) == (["park", "dock"], ["mall"], [])
+    assert (changed.objective, changed.improvement) == (-10, -10)
+
+
+def test_less_travel_is_an_improvement():
+    protected = small_game("fortification", 0).scenario
+    changed = changes(solve(protected.with_parameters(fortify=0)), solve(protected))
+    assert changed.improvement == -changed.objective > 0
+    assert changed.leader_demand is None
+
+
+def test_objectives_of_different_models_are_not_subtracted():
+    changed = changes(solve(street()), solve(street().with_model("regret")))
+    assert (changed.objective, changed.improvement) == (None, None)
+
+
+def test_a_comparison_lists_results_plans_and_inputs():
+    lines = differing(street(), street(leader_budget=2).replace(banned=["dock"]))
+    assert lines["Demand we keep"] == (60, 68, 8)
+    assert lines["Our new sites"] == (["Park"], ["Farm", "Park"], None)
+    assert lines["Our budget"] == (1, 2, 1)
+    assert lines["Banned sites"] == ([], ["Dock"], None)
+    assert "Radius" not in lines
+
+
+def test_a_scenario_does_not_differ_from_itself(games):
+    assert differing(games[0].scenario, games[0].scenario) == {}
+
+
+def test_any_two_runs_can_be_compared(games):
+    assert "Market tables" in differing(street(), games[0].scenario)

@@ -1,0 +1,8 @@
+import pytest
+
+from foresite.workspace.store import Workspace
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "home")
