@@ -44,14 +44,21 @@ def require_known_format(document: Any) -> None:
     raise InputError(Problem(f"format cannot be {quoted(version)}", f"Use {FORMAT}."))
 
 
-def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
-    require_known_format(document)
+def require_known_keys(document: Mapping[str, Any]) -> None:
+    """Whatever the tables hold."""
+    _checked({**document, **dict.fromkeys(TABLES, ())})
+
+
+def _checked(document: Mapping[str, Any]) -> _Document:
     try:
-        checked = _Document.model_validate(
-            {key: value for key, value in document.items() if value is not None}
-        )
+        return _Document.model_validate({key: value for key, value in document.items() if value is not None})
     except ValidationError as error:
         raise InputError(*dict.fromkeys(_problem(fault) for fault in error.errors())) from None
+
+
+def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
+    require_known_format(document)
+    checked = _checked(document)
     given = {name: getattr(checked, name) for name in TABLES}
     tables = [None if table is None else frame_of_rows(name, table) for name, table in given.items()]
     parts = checked.model_dump(include={"name", "notes", "pinned", "banned"})

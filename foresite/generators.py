@@ -18,6 +18,9 @@ from solvers.parameters import Parameters, parameter
 Customers = Annotated[int, parameter("Customers", "How many customers.", ge=1, le=limits.CUSTOMERS)]
 Sites = Annotated[int, parameter("Sites", "How many sites.", ge=1, le=limits.SITES)]
 
+_TOWN_PLACES = 150
+"""The literature picks its system among so many points."""
+
 
 class _Seeded(Parameters):
     seed: Annotated[int, parameter("Seed", "The same seed gives the same market.", ge=0)] = 1
@@ -90,7 +93,7 @@ def _town(draw: np.random.Generator, customers: int, sites: int) -> Scenario:
     people = _points(draw, "c", customers, 1).assign(demand=draw.integers(10, 201, customers))
     people[["x", "y"]] = draw.normal(0, (28, 22), (customers, 2)).round(2)
     places = people[["x", "y"]].assign(id=[f"s{number}" for number in range(customers)], firm="leader")
-    system = min(sites, customers)
+    places, system = places.head(max(sites, _TOWN_PLACES)), min(sites, customers)
     moves = min(4, system // 3)
     return Scenario(
         Market(people, places), "fortification", {"facilities": system, "fortify": moves, "attack": moves}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from foresite.files.cells import as_ids, sampled
 from foresite.files.choices import NONE
-from foresite.files.headings import GEOMETRY
+from foresite.files.headings import GEOMETRY, is_usual
 from foresite.files.roles import Casting, id_candidates, tells_rows_apart
 
 ENOUGH = 0.5
@@ -30,7 +30,8 @@ class IdColumns:
         usual = next(iter(id_candidates(casting)), NONE)
         if chosen is not None:
             usual = next((heading for heading in cells if heading.casefold() == chosen.casefold()), NONE)
-        others = [each for each in casting.spare if each != GEOMETRY and tells_rows_apart(cells[each], each)]
+        labels = (each for each in casting.spare if each != GEOMETRY and not is_usual(each, "demand"))
+        others = [each for each in labels if tells_rows_apart(cells[each], each)]
         numbers = pd.Series(range(1, len(cells) + 1))
         self._ids = {
             None if heading == usual else heading: _folded(numbers if heading == NONE else cells[heading])

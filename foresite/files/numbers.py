@@ -18,7 +18,8 @@ _FORM = (
 )
 """G stands for the thousands separator, also in the Indian manner, and D for the decimal mark."""
 _POINT_FORM, _COMMA_FORM = (
-    _FORM.replace("G", group).replace("D", mark) for group, mark in ((",", r"\."), (r"\.", ","))
+    _FORM.replace("G", group).replace("D", mark).replace(r"\d", "[0-9]")
+    for group, mark in ((",", r"\."), (r"\.", ","))
 )
 _SPACED = r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?"
 _NOT_GIVEN = r"(?i)n/?a|#n/a|nan|null|none|[-–—]"

@@ -73,15 +73,16 @@ def _layout(casting: Casting, known: dict[str, IdColumns]) -> str:
     shares = {end: known[end].match(others).share for end in _ENDS}
     down = {end: known[end].match(casting.cells[first]).share for end in _ENDS}
     wide, transposed = shares["site"] + down["customer"], shares["customer"] + down["site"]
-    if max(shares.values()) < ENOUGH or _repeats_its_labels(casting):
+    if max(shares.values()) < ENOUGH or _lacks_headings(casting, known):
         return "long"
     return "transposed" if transposed > wide or (transposed == wide and is_usual(first, "site")) else "wide"
 
 
-def _repeats_its_labels(casting: Casting) -> bool:
-    """A long table that has no headings repeats its first column's values, which a matrix never does."""
-    first = casting.cells.iloc[:, 0]
-    return casting.cells.shape[1] == 3 and first.nunique() < len(first) * 0.75
+def _lacks_headings(casting: Casting, known: dict[str, IdColumns]) -> bool:
+    """Such a long table starts with an id, or repeats its first column's values. A matrix does neither."""
+    corner, first = casting.cells.columns[0], casting.cells.iloc[:, 0]
+    starts_with_id = any(ids.holds(corner) for ids in known.values()) and not first.is_unique
+    return casting.cells.shape[1] == 3 and (starts_with_id or first.nunique() < len(first) * 0.75)
 
 
 def _long(table: RawTable, casting: Casting, known: dict[str, IdColumns]) -> Pairs:

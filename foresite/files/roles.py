@@ -125,7 +125,8 @@ def _cast_place(casting: Casting, needed: bool) -> None:
     if needed and not placed and GEOMETRY not in casting.headings and not casting.is_open(*found, GEOMETRY):
         axes = PLANAR if set(PLANAR) & set(casting.headings) else GEOGRAPHIC
         missing = [role for role in axes if role not in casting.headings]
-        numbers = [each for each in casting.spare if looks_numeric(casting.cells[each])]
+        unlabelled = (each for each in casting.spare if not is_usual(each, "id"))
+        numbers = [each for each in unlabelled if looks_numeric(casting.cells[each])]
         for role in missing if len(numbers) >= len(missing) else ():
             question = f"No column of coordinates was recognised as {role} (x and y would do too)"
             casting.cast(role, numbers, question=question)

@@ -1,18 +1,18 @@
 """Scenario files."""
 
 import json
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from foresite.document import TABLES, require_known_format
+from foresite.document import TABLES, require_known_format, require_known_keys
 from foresite.errors import InputError, Problem, quoted
 from foresite.files.choices import Choices, Inquiry
 from foresite.files.decoding import as_utf8
 from foresite.files.json_text import parse_json
 from foresite.files.reading import OnNote, read_tables
 from foresite.files.source import Source
+from foresite.files.writing import write_file
 from foresite.scenario import Scenario
 
 _ALWAYS_SAVED = {
@@ -29,17 +29,7 @@ def load(path: str | Path, choices: Choices | None = None, *, on_note: OnNote | 
 
 def save(scenario: Scenario, path: str | Path) -> None:
     """Writes a self-contained file. One that is already there survives a failed write."""
-    path = Path(path)
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
-            draft.write_bytes(scenario_bytes(scenario))
-            draft.replace(path)
-    except OSError as error:
-        remedy = "Check the folder, and that its disk has room."
-        raise InputError(
-            Problem(f"The file cannot be written: {error.strerror}", remedy, str(path))
-        ) from None
+    write_file(Path(path), scenario_bytes(scenario))
 
 
 def scenario_bytes(scenario: Scenario) -> bytes:
@@ -97,6 +87,7 @@ def _with_tables_read(document: dict[str, Any], choices: Choices, on_note: OnNot
     own = document.pop("read", None) or {}
     if not isinstance(own, dict):
         raise InputError(Problem("read is not a list of choices", 'Write it as {"customers.demand": "POP"}.'))
+    require_known_keys(document)
     if missing := [name for name in TABLES[:2] if document.get(name) is None]:
         remedy = "Name a scenario file that has them, or pass --{0} FILE."
         raise InputError(*(Problem(f"There are no {name}", remedy.format(name)) for name in missing))

@@ -11,6 +11,7 @@ from foresite.limits import LARGEST_NUMBER
 from foresite.market.columns import Number
 from solvers.arrays import Bools
 
+_CELLS_SEARCHED = 100_000
 _VALUES_KEPT = 10_000
 
 
@@ -56,7 +57,8 @@ class TableCheck:
         elif self.across and column == "distance":
             ends = pd.unique(self.frame[self.across].iloc[at])
             heading = id_text(ends[0]) if len(ends) == 1 else ""
-        values = tuple(map(id_text, pd.unique(self.frame[column].iloc[at])[:_VALUES_KEPT])) if show else ()
+        shown = map(id_text, self.frame[column].iloc[at[:_CELLS_SEARCHED]].tolist()) if show else ()
+        values = tuple(dict.fromkeys(shown))[:_VALUES_KEPT]
         self.problems.append(Problem(cause, remedy, self.file, rows, heading, values))
 
     def blank(self, column: str) -> Bools:

@@ -100,7 +100,7 @@ def _cover_most(referee: Referee) -> None:
     settled = contest.held | (contest.leader_place[required] < NOWHERE).any(axis=0)
     depth = np.where(settled, 0, contest.leader_count)
     prizes = leader_prizes(contest, depth, np.ones(contest.leader_order.shape[1]))
-    weights, certain = contest.demand * (depth > 0), rival.offset(()) + contest.demand[settled].sum()
+    weights, certain = contest.demand * (depth > 0), referee.judge(sites_of(required), -math.inf).value
     chosen, step = np.zeros_like(required), rival.least_gain()
     while True:
         need = referee.need - certain

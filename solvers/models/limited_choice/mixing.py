@@ -84,8 +84,10 @@ def _improve(windows: Windows, mixtures: Mixtures, scratch: Scratch, customer: i
         for choice in range(count):
             worst = choice if amount[customer, choice] < amount[customer, worst] else worst
         best, best_net = (worst + 1) % count, np.inf
-    elif (net := _vary(windows, mixtures, scratch.shift, customer, turn, slot, best_net)) > best_net:
-        best, best_net, mixtures.set_count[customer] = slot, net, max(count, slot + 1)
+    else:
+        varied = _vary(windows, mixtures, scratch.shift, customer, turn, slot, best_net)
+        if varied > best_net:
+            best, best_net, mixtures.set_count[customer] = slot, varied, max(count, slot + 1)
 
     if best_net - worst_net > _ROUNDING:
         _trade(windows, mixtures, scratch, customer, worst, best, best_net - worst_net)
