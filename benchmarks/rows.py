@@ -128,8 +128,8 @@ ROWS = [
     *(_town("reach", *size) for size in ((40, 10, 10), (60, 12, 5), (60, 10, 10))),
     *(Row("reach", "profit", "profit", {"customers": size, "sites": size}) for size in (20, 30, 40)),
     *(
-        _grid("reach", "regret", side, budget, 2)
-        for side, budget in ((10, 15), (12, 15), (17, 15), (10, 25), (17, 25))
+        _grid("reach", "regret", *size)
+        for size in ((10, 15, 2), (10, 15, None), (17, 25, 2), (17, 35, 2), (17, 25, 4), (17, 25, None))
     ),
     *(_scale(model, customers) for model in _MODELS for customers in (5_000, 20_000)),
     *(_public("limited-choice", market, seconds) for market, seconds in _LIMITED_CHOICE_RECORDS.items()),

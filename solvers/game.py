@@ -47,8 +47,6 @@ class Traits:
     rival: Literal["hostile", "selfish", "unknown", "absent"]
     choice: Literal["nearest", "ranked", "split", "network"]
     """How customers choose. It selects the picture, and models that share it can be cross-checked."""
-    family: str
-    """The generator of the literature's test markets."""
     minimise: bool = False
     unopposed: Mapping[str, Any] = field(default_factory=dict)
     """Parameters that, with the rival's candidates taken away, make the best plan the naive one."""

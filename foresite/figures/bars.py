@@ -63,24 +63,14 @@ def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:
 
 
 def model_bars(scenario: Scenario, result: Result) -> BarChart | None:
-    """The chart that this way of choosing calls for; None where the map says it all."""
-    charts = {"network": _travel, "ranked": _accounts, "split": _site_takings}
+    """The chart that this way of choosing calls for; None where the three numbers say it all."""
+    charts = {"ranked": _accounts, "split": _site_takings}
     chart = charts[scenario.traits.choice](scenario, result) if scenario.traits.choice in charts else None
     return chart if chart and chart.bars else None
 
 
 def _bar(scenario: Scenario, label: str, value: float, unit: Unit, colour: str) -> Bar:
     return Bar(label, value, amount(value, unit, scenario.market.units), colour)
-
-
-def _travel(scenario: Scenario, result: Result) -> BarChart:
-    wording = scenario.wording
-    bars = [
-        _bar(scenario, total.label, total.value, total.unit, colour)
-        for total, colour in zip(result.totals.values(), (theme.BORDER, theme.MUTED), strict=False)
-    ]
-    ours = _bar(scenario, "Travel with this protection", result.objective, wording.unit, theme.LEADER)
-    return BarChart(measure_name(scenario), [*bars, ours])
 
 
 def _accounts(scenario: Scenario, result: Result) -> BarChart:

@@ -31,9 +31,12 @@ class _Titles:
     naive: str = "The naive plan"
     strike: str = "The rival strikes"
     best_try: str = "The rival's best try"
+    compared: str = "with the naive plan"
 
 
-_TITLES = {"network": _Titles("Without protection", "The worst loss", "The worst that is left")}
+_TITLES = {
+    "network": _Titles("Without protection", "The worst loss", "The worst that is left", "unprotected")
+}
 
 
 def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> list[Slide]:
@@ -98,7 +101,8 @@ def _reply(scenario: Scenario, before: Result, after: Result) -> str:
 def _gain(scenario: Scenario, foresight: Foresight) -> Slide:
     wording, ours = scenario.wording, foresight.foresighted
     change = change_phrase(scenario, foresight.naive, ours)
-    verdict = f"{change} than with the naive plan" if change else "the same as with the naive plan"
+    compared = _TITLES.get(scenario.traits.choice, _Titles()).compared
+    verdict = f"{change} than {compared}" if change else f"the same as {compared}"
     text = f"{measure_name(scenario)}: {verdict}. Our plan is {proof(ours)}."
     caption = "What looking ahead is worth" if foresight.gain >= 0 else "The naive plan does better so far"
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)

@@ -11,7 +11,7 @@ from foresite.files.headings import GEOMETRY, ROLES, is_canonical, is_usual, usu
 from foresite.market.columns import GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
 
 WKT = r"(?i)\s*(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*(Z|M|ZM)?\s*\([-+\d\s.,()e]*"
-NOTHING = {"id": "Number the rows", "demand": "No column: count each as 1", "cost": "No column: each costs 1"}
+NOTHING = {"id": "Number the rows", "demand": "1 each", "cost": "1 each"}
 """What it means to have no such column, where that needs saying."""
 
 

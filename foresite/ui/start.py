@@ -10,6 +10,7 @@ from foresite.ui import result_view
 from foresite.ui.desk import Desk, example_settings
 from foresite.ui.layout import MAP_HEIGHT, eyebrow
 from foresite.ui.map_view import show_map
+from foresite.ui.market_page.modes import switch_to
 from foresite.ui.services import workspace
 from foresite.ui.solve_status import start_solve
 from foresite.ui.text import plain
@@ -40,6 +41,7 @@ def show_next_steps(desk: Desk) -> None:
             open_example(desk, FRONT_PAGE)
         if st.button("Bring your own market"):
             desk.start(Scenario.suggested(Market.empty(geographic=True)))
+            switch_to("Upload")
             desk.go("Market")
     st.markdown("Or start from [another example](#examples).")
     if recent := workspace().scenarios()[:_RECENT]:

@@ -36,7 +36,7 @@ class WorstCase(NearestGame[NearestParameters]):
         objective="Demand we keep",
         unit="demand",
     )
-    traits = Traits(rival="hostile", choice="nearest", family="grid")
+    traits = Traits(rival="hostile", choice="nearest")
 
     def build_rival(self) -> Rival:
         return HostileRival(self.instance, self.parameters)

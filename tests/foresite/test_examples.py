@@ -4,7 +4,6 @@ import foresite
 from foresite.examples import EXAMPLES, FRONT_PAGE, front_page_foresight
 from foresite.generators import FAMILIES
 from foresite.manual import introduction
-from foresite.parameters import model_type
 from foresite.places import countries, place_scenario, regions
 from solvers.models import MODELS
 
@@ -29,8 +28,7 @@ def test_the_front_page_shows_what_a_solve_gives_today():
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_each_model_has_a_family_and_help(model):
-    assert model_type(model).traits.family in FAMILIES
+def test_each_model_has_help(model):
     assert introduction(f"models/{model}")
 
 

@@ -23,8 +23,12 @@ def pick_mode() -> str:
     return chosen or MODES[0]
 
 
-def show_preview(scenario: Scenario, height: int = MAP_HEIGHT) -> None:
-    show_map(scenario, key="market-preview", height=height)
+def switch_to(mode: str) -> None:
+    st.session_state[_KEY] = mode
+
+
+def show_preview(scenario: Scenario, height: int = MAP_HEIGHT, key: str = "market-preview") -> None:
+    show_map(scenario, key=key, height=height)
     st.caption(f"Preview: {plain(headcount(scenario.market))}")
 
 
@@ -44,4 +48,4 @@ def _adopt(desk: Desk, build: Callable[[], Scenario]) -> None:
         if desk.id:
             notify("This is a new scenario. The one before it is kept under Scenarios.")
         desk.start(scenario)
-    st.session_state[_KEY] = MODES[0]
+    switch_to("Edit")

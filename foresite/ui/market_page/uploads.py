@@ -87,7 +87,9 @@ def show_upload_preview(desk: Desk) -> None:
             "No preview yet", "Settle what is listed on the left. The open market stays as it is."
         ).space()
     else:
-        show_preview(desk.scenario.with_market(upload.reading.market), MAP_HEIGHT - _GUESSES_HEIGHT)
+        refitting_for_each_file = f"upload-preview-{len(upload.sources)}"
+        preview = desk.scenario.with_market(upload.reading.market)
+        show_preview(preview, MAP_HEIGHT - _GUESSES_HEIGHT, refitting_for_each_file)
 
 
 def _keeps(desk: Desk, upload: _Upload, table: str) -> bool:

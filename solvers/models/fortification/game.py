@@ -58,9 +58,7 @@ class Fortification(Game[FortificationParameters]):
         opposed="after the worst loss",
         groups={"system": "Sites in the network"},
     )
-    traits = Traits(
-        rival="hostile", choice="network", family="fortification", minimise=True, unopposed={"attack": 0}
-    )
+    traits = Traits(rival="hostile", choice="network", minimise=True, unopposed={"attack": 0})
 
     system: Bools
     network: Network

@@ -32,7 +32,9 @@ class HuffParameters(ChoiceParameters, _Budgets):
     co_location: Annotated[
         bool,
         parameter(
-            "Rival may open beside us", "Whether the rival may also open at a shared site that we took."
+            "Rival may open beside us",
+            "Whether the rival may also open at a shared site that we took.",
+            advanced=True,
         ),
     ] = False
 
@@ -45,7 +47,7 @@ class Huff(Game[HuffParameters]):
         objective="Demand we keep",
         unit="demand",
     )
-    traits = Traits(rival="hostile", choice="split", family="huff", unopposed={"follower_budget": 0})
+    traits = Traits(rival="hostile", choice="split", unopposed={"follower_budget": 0})
 
     @classmethod
     def suggest(cls, instance: Instance) -> dict[str, Any]:

@@ -42,7 +42,7 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
         unit="money",
         achieves="makes a profit of {value}",
     )
-    traits = Traits(rival="absent", choice="split", family="limited-choice")
+    traits = Traits(rival="absent", choice="split")
 
     @classmethod
     def suggest(cls, instance: Instance) -> dict[str, Any]:

@@ -59,7 +59,7 @@ class Profit(Game[ProfitParameters]):
         unit="money",
         achieves="earns {value}",
     )
-    traits = Traits(rival="selfish", choice="ranked", family="profit")
+    traits = Traits(rival="selfish", choice="ranked")
 
     @classmethod
     def suggest(cls, instance: Instance) -> dict[str, Any]:

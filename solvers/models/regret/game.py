@@ -27,9 +27,7 @@ class Regret(NearestGame[NearestParameters]):
         opposed="after the move that we would regret most",
         groups={HINDSIGHT: "Plan we would wish we had"},
     )
-    traits = Traits(
-        rival="unknown", choice="nearest", family="grid", minimise=True, unopposed={"follower_budget": 0}
-    )
+    traits = Traits(rival="unknown", choice="nearest", minimise=True, unopposed={"follower_budget": 0})
 
     def build_rival(self) -> Rival:
         return RegrettedRival(self.instance, self.unwished, self.parameters)

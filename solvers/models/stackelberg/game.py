@@ -20,7 +20,7 @@ class Stackelberg(NearestGame[StackelbergParameters]):
         objective="Demand we keep",
         unit="demand",
     )
-    traits = Traits(rival="selfish", choice="nearest", family="grid")
+    traits = Traits(rival="selfish", choice="nearest")
 
     def build_rival(self) -> Rival:
         return SelfishRival(

@@ -80,7 +80,9 @@ def test_profit_shows_both_firms_accounts():
 
 def test_a_network_shows_its_three_totals():
     scenario, result = answered("fortification")
-    no_loss, unprotected, protected = (bar.value for bar in model_bars(scenario, result).bars)
+    bars = foresight_bars(scenario, foresight(scenario, result)).bars
+    no_loss, unprotected, protected = (bar.value for bar in bars)
+    assert [total.value for total in result.totals.values()] == pytest.approx([no_loss, unprotected])
     assert no_loss < protected == result.objective < unprotected
 
 
