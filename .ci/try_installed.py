@@ -18,10 +18,10 @@ COMMAND = str(Path(sys.executable).with_name("foresite"))
 def solves() -> None:
     scenario = str(locations.DATA / "examples" / "worst-case.json")
     done = subprocess.run(
-        [COMMAND, "solve", scenario, "--json", "--export", "report.html"], stdout=-1, check=True
+        [COMMAND, "solve", scenario, "--json", "--export", "report.html"], stdout=subprocess.PIPE, check=True
     )
     assert json.loads(done.stdout)["status"] == "optimal"
-    assert "<svg" in Path("report.html").read_text(encoding="utf-8")
+    assert "data:image/png" in Path("report.html").read_text(encoding="utf-8")
 
 
 def serves() -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import psutil
 
+from benchmarks.heuristic import hit_rates
 from benchmarks.measure import measure
 from benchmarks.report import write_report
 from benchmarks.rows import ROWS
@@ -27,8 +28,9 @@ def main() -> None:
     for row in ROWS:
         if re.search(arguments.only, row.key) and (arguments.public or not row.is_public):
             _keep(arguments.results, row.key, measure(row, arguments.public))
-    if re.search(arguments.only, "waiting"):
-        _keep(arguments.results, "waiting", waits())
+    for name, work in (("heuristic", hit_rates), ("waiting", waits)):
+        if re.search(arguments.only, name):
+            _keep(arguments.results, name, work())
     if arguments.results == RESULTS:
         write_report(json.loads(RESULTS.read_bytes()))
 

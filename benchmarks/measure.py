@@ -16,9 +16,13 @@ Measurement = dict[str, Any]
 
 
 def measure(row: Row, public: Path | None) -> Measurement:
-    """Our method and, in the ratio section, each published formulation on SCIP. They must agree."""
+    """Our method, and whatever the row's section holds it against. They must agree."""
     _apart(_solve, row, public, None, 0.5)  # compiles, which would count towards the peak
     measured = _apart(_solve, row, public, None, row.limit)
+    if row.section == "auto":
+        _apart(_solve, row, public, None, 0.5, "scip")
+        measured["scip"] = _apart(_solve, row, public, None, row.limit, "scip")
+        _require_agreement(row, measured, measured["scip"])
     if row.section == "ratio":
         measured["baselines"], limit = {}, BASELINE_LIMIT
         for formulation in reversed(formulations_for(row.model)):
@@ -34,10 +38,12 @@ def _apart(function: Any, *arguments: Any) -> Measurement:
         return process.submit(function, *arguments).result()
 
 
-def _solve(row: Row, public: Path | None, formulation: str | None, limit: float) -> Measurement:
+def _solve(
+    row: Row, public: Path | None, formulation: str | None, limit: float, method: str = ""
+) -> Measurement:
     scenario = row.scenario(public)
     # Gurobi's licence forbids publishing its times, so SCIP stands in wherever auto would pick it.
-    method = "scip" if formulation else scenario.game().fastest_method().replace("gurobi", "scip")
+    method = method or ("scip" if formulation else scenario.game().fastest_method().replace("gurobi", "scip"))
     started, processor_time = time.perf_counter(), time.process_time()
     result = foresite.solve(scenario, method, limit, formulation=formulation)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -33,6 +33,20 @@ def with_tables(text: str, results: dict[str, Any]) -> str:
             ("Model", "Market", "Ours, s", "MB", "Fastest baseline", "s", "MB", "Ratio"),
             (_ratio_line(row, ours) for row, ours in measured_rows(results, "ratio")),
         ),
+        "auto": _table(
+            ("Model", "Market", "`search`, s", "`scip`, s"),
+            (
+                (row.model, row.name, _time_to_proof(ours), _time_to_proof(ours["scip"]))
+                for row, ours in measured_rows(results, "auto")
+            ),
+        ),
+        "heuristic": _table(
+            ("Sites and customers", "Markets", "Optimum found", "Largest shortfall", "Longest, s"),
+            (
+                (size, tried, found, f"{100 * shortfall:.1f} %", _seconds(seconds))
+                for size, tried, found, shortfall, seconds in results.get("heuristic", [])
+            ),
+        ),
         "waiting": _table(
             ("Work", "Seconds"), ((k, _seconds(v)) for k, v in results.get("waiting", {}).items())
         ),
@@ -80,7 +94,7 @@ def _ratio_line(row: Row, ours: Measurement) -> Sequence[Any]:
     return (
         row.model,
         row.name,
-        _seconds(ours["seconds"]) + ("" if ours["status"] == "optimal" else ", stopped"),
+        _time_to_proof(ours),
         ours["megabytes"],
         "none finished" if stopped else name,
         f"{seconds:.0f}, stopped" if stopped else _seconds(seconds),
@@ -108,6 +122,10 @@ def _plain_table(results: dict[str, Any], section: str) -> str:
     ]
     width = len(heading) if published else -1
     return _table(heading[:width], (line[:width] for line in lines))
+
+
+def _time_to_proof(measured: Measurement) -> str:
+    return _seconds(measured["seconds"]) + ("" if measured["status"] == "optimal" else ", stopped")
 
 
 def _proof(ours: Measurement) -> str:

@@ -131,6 +131,14 @@ ROWS = [
         _grid("reach", "regret", *size)
         for size in ((10, 15, 2), (10, 15, None), (17, 25, 2), (17, 35, 2), (17, 25, 4), (17, 25, None))
     ),
+    _grid("auto", "worst-case", 12, 25, 3, limit=30),
+    _grid("auto", "stackelberg", 12, 25, 3, limit=30),
+    _grid("auto", "regret", 10, 15, 2, limit=30),
+    Row("auto", "profit", "profit", {"customers": 30, "sites": 30}, limit=30),
+    Row("auto", "huff", "huff", {"customers": 100}, _budgets(4), limit=30),
+    Row("auto", "huff", "huff", {"customers": 100, "sites": 40}, _budgets(3, choice_limit=None), limit=30),
+    Row("auto", "limited-choice", "limited-choice", {"customers": 400, "sites": 100}, limit=30),
+    Row("auto", "fortification", "fortification", {"sites": 40}, {"fortify": 8, "attack": 8}, limit=30),
     *(_scale(model, customers) for model in _MODELS for customers in (5_000, 20_000)),
     *(_public("limited-choice", market, seconds) for market, seconds in _LIMITED_CHOICE_RECORDS.items()),
     *(

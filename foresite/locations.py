@@ -8,4 +8,3 @@ ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.paren
 APP = ROOT / "app.py"
 DATA = ROOT / "data"
 DOCS = ROOT / "docs"
-STREAMLIT_SETTINGS = ROOT / ".streamlit" / "config.toml"

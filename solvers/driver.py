@@ -20,6 +20,8 @@ _GRACE_SECONDS = 0.5
 """What the final check may take after a cancel, or beyond a very short limit."""
 _CHECK_SHARE, _LONGEST_CHECK = 0.05, 3.0
 """The end of a time limit that is kept back for the final check."""
+_LAST_PART = 1 / 3
+"""Of that: for the check to notice that it must stop, and for applying the model's rules."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +50,8 @@ class Attempt:
 
     def solve(self, method: str, published: PublishedMethod | None) -> Answer:
         game, record = self.game, self.record
-        allowed = self._limit - min(_CHECK_SHARE * self._limit, _LONGEST_CHECK)
-        with Run(record, cancelled=self._cancelled).limited(allowed) as run:
+        kept_back = min(_CHECK_SHARE * self._limit, _LONGEST_CHECK)
+        with Run(record, cancelled=self._cancelled).limited(self._limit - kept_back) as run:
             game.prepare(run)
             audit.require_a_plan_to_exist(game)
             run_method(game, method, published, run)
@@ -57,7 +59,8 @@ class Attempt:
         claim = record.best or record.estimate or Verdict(sites_of(game.forced), (), math.nan, exact=False)
         grace_ends = working_time() + _GRACE_SECONDS
         checking = Run(record, cancelled=lambda: working_time() > grace_ends and self._cancelled()).aside()
-        with checking.limited(max(self._limit - self.seconds, _GRACE_SECONDS)) as check:
+        left = self._limit - _LAST_PART * kept_back - self.seconds
+        with checking.limited(max(left, _GRACE_SECONDS)) as check:
             verdict = audit.re_evaluated(game, claim, check)
         return self._answer(verdict, interrupted)
 

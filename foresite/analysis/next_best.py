@@ -12,8 +12,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from foresite.analysis.allowance import Allowance, never
-from foresite.analysis.changes import missing_from
-from foresite.analysis.worth import advantage
+from foresite.analysis.worth import advantage, missing_from
 from foresite.errors import InputError
 from foresite.result import Result
 from foresite.scenario import Scenario

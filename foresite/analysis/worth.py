@@ -1,4 +1,4 @@
-"""Differences between values, free of rounding noise."""
+"""Differences between plans, and between values free of rounding noise."""
 
 import math
 
@@ -17,3 +17,8 @@ def advantage(result: Result, over: Result) -> float:
     if model_type(result.model).traits.minimise:
         return difference(result.objective, over.objective)
     return difference(over.objective, result.objective)
+
+
+def missing_from(sites: list[str], others: list[str]) -> list[str]:
+    """Those of `others` that `sites` lacks."""
+    return [site for site in others if site not in sites]

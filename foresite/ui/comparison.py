@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from foresite.analysis.changes import missing_from
 from foresite.analysis.comparison import Difference, compare
 from foresite.analysis.cross_check import cross_check
+from foresite.analysis.worth import missing_from
 from foresite.figures.numbers import amount, number, percent, unit_word
 from foresite.figures.settings import settings_phrase
 from foresite.figures.summary import achievement, sentence_case

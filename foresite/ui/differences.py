@@ -1,7 +1,6 @@
 """What changed from one answer to the next, in words."""
 
-from foresite.analysis.changes import changes
-from foresite.analysis.worth import advantage
+from foresite.analysis.worth import advantage, missing_from
 from foresite.figures.numbers import percent
 from foresite.figures.settings import worded
 from foresite.figures.summary import objective_amount, site_names
@@ -35,6 +34,7 @@ def difference(scenario: Scenario, result: Result, other: Result) -> str:
 
 def swapped_sites(scenario: Scenario, before: Result, after: Result) -> tuple[str, str]:
     """The names of the sites that the plan gained, and of those that it lost; empty where there are none."""
-    change = changes(before, after)
-    gained, lost = change.gained, [site for site in change.lost if site in scenario.market.site_labels]
+    gained = missing_from(before.leader_sites, after.leader_sites)
+    gone = missing_from(after.leader_sites, before.leader_sites)
+    lost = [site for site in gone if site in scenario.market.site_labels]
     return site_names(scenario, gained) if gained else "", site_names(scenario, lost) if lost else ""

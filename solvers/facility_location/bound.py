@@ -75,6 +75,15 @@ def _narrow(problem: Problem, status: Statuses, node: Relaxation) -> bool:
 
 
 @kernel
+def paced(bound: float, best: float, pace: float, stalled: int, steps: int) -> tuple[float, float, int]:
+    """The best bound, the pace and the steps without progress after a step. Stalling halves the pace."""
+    stalled = 0 if bound < best else stalled + 1
+    if stalled > 3 + steps // 50:
+        pace, stalled = pace / 2, 0
+    return min(best, bound), pace, stalled
+
+
+@kernel
 def tighten(
     problem: Problem, status: Statuses, room: float, node: Relaxation, target: float, steps: int, flag: Ints
 ) -> float:
@@ -101,10 +110,7 @@ def tighten(
             usage[candidate] += (taken[candidate] - usage[candidate]) * max(0.05, 1 / (step + 1))
             if bound < best:
                 reduced[candidate] = gain[candidate]
-        stalled = 0 if bound < best else stalled + 1
-        best = min(best, bound)
-        if stalled > 3 + steps // 50:
-            pace, stalled = pace / 2, 0
+        best, pace, stalled = paced(bound, best, pace, stalled, steps)
         if best <= target + problem.slack or pace < 0.005 or halted(flag):
             break
         length = 0.0

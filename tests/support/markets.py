@@ -62,3 +62,11 @@ def _site(draw, number, firms, even_costs):
         "follower_cost": draw.choice([None, *costs]),
         "attractiveness": draw.choice([0.5, 1, 1, 2]),
     }
+
+
+def in_other_money(document, factor):
+    return {
+        **document,
+        "customers": [{**row, "demand": row["demand"] * factor} for row in document["customers"]],
+        "sites": [{**row, "cost": row["cost"] * factor} for row in document["sites"]],
+    }

@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.compiled import halted, kernel
+from solvers.facility_location.bound import paced
 from solvers.facility_location.branching import fill_budget
 from solvers.facility_location.problem import CLOSED, OPEN, Statuses
 from solvers.models.profit.holding import Stakes
@@ -105,10 +106,7 @@ def deter(
             overrun[candidate] = -barrier[candidate] * (1 - taken[candidate])
             if bound < best:
                 reduced[candidate] = gain[candidate]
-        stalled = 0 if bound < best else stalled + 1
-        best = min(best, bound)
-        if stalled > 3 + steps // 50:
-            pace, stalled = pace / 2, 0
+        best, pace, stalled = paced(bound, best, pace, stalled, steps)
         if best <= target or pace < 0.005 or step == steps - 1 or halted(flag):
             break
 

@@ -1,6 +1,6 @@
 from foresite import solve
-from foresite.analysis.changes import changes
 from foresite.analysis.comparison import compare
+from foresite.analysis.worth import advantage
 from tests.support.small_games import small_game
 from tests.support.street import street
 
@@ -10,22 +10,11 @@ def differing(first, second):
     return {line.label: (line.first, line.second, line.change) for line in lines if line.differs}
 
 
-def test_changes_name_the_sites_gained_and_lost():
-    changed = changes(solve(street(follower_budget=0)), solve(street(leader_budget=2)))
-    assert (changed.gained, changed.lost, changed.rival_lost) == (["park", "dock"], ["mall"], [])
-    assert (changed.objective, changed.improvement) == (-10, -10)
-
-
-def test_less_travel_is_an_improvement():
+def test_less_demand_is_worse_and_less_travel_is_better():
+    assert advantage(solve(street(leader_budget=2)), over=solve(street(follower_budget=0))) == -10
     protected = small_game("fortification", 0).scenario
-    changed = changes(solve(protected.with_parameters(fortify=0)), solve(protected))
-    assert changed.improvement == -changed.objective > 0
-    assert changed.leader_demand is None
-
-
-def test_objectives_of_different_models_are_not_subtracted():
-    changed = changes(solve(street()), solve(street().with_model("regret")))
-    assert (changed.objective, changed.improvement) == (None, None)
+    with_it, without = solve(protected), solve(protected.with_parameters(fortify=0))
+    assert advantage(with_it, over=without) == without.objective - with_it.objective > 0
 
 
 def test_a_comparison_lists_results_plans_and_inputs():

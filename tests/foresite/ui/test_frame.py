@@ -4,7 +4,7 @@ import pytest
 
 from foresite import Market, Scenario
 from foresite.limits import FILE_BYTES
-from foresite.locations import STREAMLIT_SETTINGS
+from foresite.locations import ROOT
 from foresite.ui import notices
 from foresite.ui.navigation import PAGES
 from foresite.ui.services import workspace
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("dashboard")
 
 
 def test_the_server_is_private_and_quiet_by_default():
-    settings = tomllib.loads(STREAMLIT_SETTINGS.read_text())
+    settings = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
     assert settings["server"]["address"] == "127.0.0.1"
     assert settings["server"]["maxUploadSize"] * 2**20 == FILE_BYTES
     assert settings["browser"]["gatherUsageStats"] is False

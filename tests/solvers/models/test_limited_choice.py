@@ -13,7 +13,7 @@ from solvers.models.limited_choice.relaxation import Relaxation
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
 from tests.support.brute_limited_choice import BruteLimitedChoice
-from tests.support.markets import random_budgets, random_document
+from tests.support.markets import in_other_money, random_budgets, random_document
 
 FORMULATIONS = ["outer-approximation", "benders", "hybrid"]
 
@@ -168,12 +168,7 @@ def test_a_free_site_that_adds_nothing_stays_out_of_the_plan(method, formulation
 @pytest.mark.parametrize("factor", [1e-6, 1e12])
 def test_the_scale_of_money_does_not_change_the_plan(method, factor):
     document = town(3, 30, 20, choice_limit=2)
-    scaled = {
-        **document,
-        "customers": [{**row, "demand": row["demand"] * factor} for row in document["customers"]],
-        "sites": [{**row, "cost": row["cost"] * factor} for row in document["sites"]],
-    }
-    result = solve(scaled, method=method)
+    result = solve(in_other_money(document, factor), method=method)
     assert (result.status, result.leader_sites) == ("optimal", solve(document).leader_sites)
 
 

@@ -8,7 +8,7 @@ import foresite
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
 from tests.support.brute_profit import BruteProfit
-from tests.support.markets import random_budgets, random_document
+from tests.support.markets import in_other_money, random_budgets, random_document
 
 
 def street(**parameters):
@@ -148,12 +148,7 @@ def test_the_engines_match_the_search_beyond_brute_force(method):
 @pytest.mark.parametrize("factor", [1e-6, 1e12])
 def test_the_scale_of_money_does_not_change_the_plan(method, factor):
     document = rivalry(2, 10)
-    scaled = {
-        **document,
-        "customers": [{**row, "demand": row["demand"] * factor} for row in document["customers"]],
-        "sites": [{**row, "cost": row["cost"] * factor} for row in document["sites"]],
-    }
-    result = solve(scaled, method=method)
+    result = solve(in_other_money(document, factor), method=method)
     assert (result.status, result.leader_sites) == ("optimal", solve(document).leader_sites)
 
 
