@@ -92,8 +92,7 @@ class _Tree:
         model, referee = self.model, self.referee
         if (start := referee.point_to_submit()) is not None:
             model.setAttr("Start", self.variables, start.tolist())
-        model.optimize(self._called)
-        referee.raise_failure()
+        self._optimise()
         if model.Status == GRB.INTERRUPTED and not referee.run.stopped:
             raise KeyboardInterrupt  # Gurobi takes Ctrl-C for itself while it runs
         if referee.run.stopped:
@@ -108,6 +107,22 @@ class _Tree:
         else:
             raise MethodUnavailable(f"Gurobi gave up with status {model.Status}. Try another method.")
         return Solved(self.accepted, finished=True)
+
+    def _optimise(self) -> None:
+        """Gurobi can end on a point that a lazy constraint has just cut off. The cuts then become rows."""
+        model, referee = self.model, self.referee
+        while True:
+            model.optimize(self._called)
+            referee.raise_failure()
+            if model.Status != GRB.OPTIMAL or referee.run.stopped:
+                return
+            if model.ModelSense * model.ObjVal >= self.accepted_cost - _FEASIBILITY:
+                return
+            ignored = referee.check(np.array(model.getAttr("X", self.variables)))
+            if not ignored:
+                return
+            for cut in ignored:
+                model.addLConstr(self._activity(cut), GRB.LESS_EQUAL, cut.upper)
 
     def _called(self, model: gp.Model, where: int) -> None:
         if not self.referee.must_stop:
@@ -146,10 +161,14 @@ class _Tree:
     def _add(self, cuts: list[Cut], *, lazy: bool) -> None:
         add: Any = self.model.cbLazy if lazy else self.model.cbCut
         for cut in cuts:
-            terms = [self.variables[column] for column in cut.columns.tolist()]
-            add(gp.LinExpr(cut.coefficients.tolist(), terms), GRB.LESS_EQUAL, cut.upper)
+            add(self._activity(cut), GRB.LESS_EQUAL, cut.upper)
         if lazy:
             self.referee.run.record.lazy_cuts += len(cuts)
+
+    def _activity(self, cut: Cut) -> gp.LinExpr:
+        return gp.LinExpr(
+            cut.coefficients.tolist(), [self.variables[column] for column in cut.columns.tolist()]
+        )
 
     def _report(self, bound: float, nodes: float) -> None:
         if _finite(bound):

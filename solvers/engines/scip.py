@@ -17,11 +17,11 @@ from solvers.engines.referee import RELATIVE_GAP, Referee
 from solvers.errors import MethodUnavailable
 from solvers.run import Run
 
-_FEASIBILITY = 1e-8
+_FEASIBILITIES = (1e-8, 1e-7, 1e-6)
+"""The next is tried if the LP solver cannot hold this one."""
 _SETTINGS = {
     "limits/gap": RELATIVE_GAP,
     "limits/absgap": 1e-7,
-    "numerics/feastol": _FEASIBILITY,
     "misc/catchctrlc": False,
 }
 # Each of these would reason from the rows that exist as if they were the whole problem.
@@ -36,13 +36,18 @@ _AFTER_ALL_OTHERS = -9_000_000
 
 
 def solve(formulation: Formulation, run: Run) -> Solved:
-    run.check()
-    model = Model()
-    model.hideOutput()
-    try:
-        return _Tree(model, formulation, run).explore()
-    finally:
-        model.freeProb()
+    for feasibility in _FEASIBILITIES:
+        run.check()
+        model = Model()
+        model.hideOutput()
+        try:
+            return _Tree(model, formulation, run, feasibility).explore()
+        except Exception as error:  # pyscipopt has no classes of its own
+            if str(error) != "SCIP: error in LP solver!":
+                raise
+        finally:
+            model.freeProb()
+    raise MethodUnavailable("SCIP met numerical trouble that it could not resolve. Try another method.")
 
 
 def _load(model: Model, master: Master, run: Run) -> list[Any]:
@@ -70,16 +75,16 @@ def _side(limit: float) -> float | None:
 
 
 class _Tree:
-    def __init__(self, model: Model, formulation: Formulation, run: Run) -> None:
+    def __init__(self, model: Model, formulation: Formulation, run: Run, feasibility: float) -> None:
         self.model = model
-        self.referee = Referee(formulation, run, absolute=10 * _FEASIBILITY, relative=2 * _FEASIBILITY)
+        self.referee = Referee(formulation, run, absolute=10 * feasibility, relative=2 * feasibility)
         self.variables = _load(model, formulation.master, run)
         self.submitting = False
         if not formulation.tuning.own_cuts_and_heuristics:
             model.setHeuristics(SCIP_PARAMSETTING.OFF)
             model.setSeparating(SCIP_PARAMSETTING.OFF)
             model.setParam("separating/poolfreq", 1)
-        model.setParams(_SETTINGS)
+        model.setParams({**_SETTINGS, "numerics/feastol": feasibility})
         kind = type(formulation)
         if kind.check is not Formulation.check or kind.separate is not Formulation.separate:
             model.setParams(_WITH_LAZY_ROWS)

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from solvers.arrays import sites_of
-from solvers.engines import gurobi
+from solvers.engines import gurobi, scip
 from solvers.engines.formulation import Formulation
 from solvers.engines.master import Cut, Master
-from solvers.errors import LicenceProblem
+from solvers.errors import LicenceProblem, MethodUnavailable
 from solvers.methods import engine_named
 from solvers.run import Record, Run
 from solvers.verdict import Verdict
@@ -159,3 +159,32 @@ def test_a_licence_that_cannot_be_read_is_explained(monkeypatch, tmp_path):
     monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "gurobi.lic"))
     with pytest.raises(LicenceProblem, match=r"missing or has expired.*auto, scip or search"):
         explore("gurobi", payoffs())
+
+
+def test_a_point_that_gurobi_keeps_despite_its_lazy_cut_is_cut_off_again(monkeypatch):
+    add, batches = gurobi._Tree._add, []
+
+    def losing_the_first_batch(tree, cuts, *, lazy):
+        batches.append(cuts)
+        add(tree, cuts if len(batches) > 1 else [], lazy=lazy)
+
+    monkeypatch.setattr(gurobi._Tree, "_add", losing_the_first_batch)
+    _, run, _ = explore("gurobi", payoffs(), fractional=False)
+    assert batches[0]
+    assert run.best.value == pytest.approx(run.record.bound) == optimum(payoffs())
+
+
+def test_scip_starts_again_when_its_lp_solver_fails(monkeypatch):
+    optimise, failures = scip._Tree._optimise, [1]
+
+    def failing(tree):
+        if failures[0]:
+            failures[0] -= 1
+            raise Exception("SCIP: error in LP solver!")
+        return optimise(tree)
+
+    monkeypatch.setattr(scip._Tree, "_optimise", failing)
+    assert explore("scip", payoffs())[1].record.bound == pytest.approx(optimum(payoffs()))
+    failures[0] = 3
+    with pytest.raises(MethodUnavailable, match="numerical trouble"):
+        explore("scip", payoffs())
