@@ -18,6 +18,11 @@ from solvers.run import Run
 _MOST_PAIRS = 500_000
 
 
+class NothingFound(MethodUnavailable):
+    def __str__(self) -> str:
+        return "The engine's rounding left this formulation without a reply. Use Foresite's own formulation."
+
+
 class Choice(Formulation):
     """Choosing sites to win prizes, as an integer program. Customers pay for one level of prize at most."""
 
@@ -48,8 +53,10 @@ class Choice(Formulation):
         chosen = np.zeros(len(self.purse.costs), np.bool_)
         while len(self.sites):
             solved = engine(self, run.aside())
-            if not solved.finished or solved.point is None:
+            if not solved.finished:
                 raise Stopped
+            if solved.point is None:
+                raise NothingFound
             chosen[self.sites] = solved.point[self.opened] > 0.5
             if self.purse.costs[chosen].sum() <= self.purse.budget:
                 break

@@ -1,6 +1,7 @@
 """Gentile, Roboredo and Pessoa's stackelberg formulation: both firms' sites are in the master."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,13 +11,21 @@ from solvers.engines.master import Cut
 from solvers.models.stackelberg import Stackelberg
 from solvers.nearest.contest import NOWHERE, Indices
 from solvers.nearest.master import cap_on_one_plan
-from solvers.nearest.prizes import customers_won, leader_prizes
-from solvers.published.nearest_assignment import AssignmentModel, Choice, prizes_against_defence, sparse_cut
+from solvers.nearest.prizes import Prizes, customers_won, leader_prizes
+from solvers.published.nearest_assignment import (
+    AssignmentModel,
+    Choice,
+    NothingFound,
+    prizes_against_defence,
+    sparse_cut,
+)
 from solvers.run import Run
 from solvers.verdict import Verdict
 
 _SEPARATING_GAP, _MOST_SEPARATIONS = 0.10, 200
-_VIOLATED, _INDIFFERENT = 1e-3, 1e-6
+_VIOLATED = 1e-3
+_INDIFFERENT = (1e-6, 1e-5, 1e-4)
+"""The next is tried if an engine's rounding leaves no reply within this of the best."""
 
 
 def solve(game: Stackelberg, engine: Engine, run: Run) -> None:
@@ -129,20 +138,24 @@ class _Assignment(AssignmentModel):
             ours = contest.held | (self.first_places(plan) < NOWHERE)
             choice = Choice(prizes, self.rival.purse, self.master.unit)
             most = self.weights[customers_won(prizes, choice.best(self.engine, self.run))].sum()
-            self._prefer_by_outlook(choice, ours, most)
-            reply = choice.best(self.engine, self.run)
+            reply = self._preferred_by_outlook(prizes, ours, most)
             value = float(contest.demand[ours & ~customers_won(prizes, reply)].sum())
             self.verdicts[plan] = Verdict(plan, sites_of(reply), value)
             self.run.offer(self.verdicts[plan])
         return self.verdicts[plan]
 
-    def _prefer_by_outlook(self, choice: Choice, ours: Bools, most: float) -> None:
+    def _preferred_by_outlook(self, prizes: Prizes, ours: Bools, most: float) -> Bools:
         """No reply wins more than `most`, so the new row makes every customer that is won pay in full."""
-        master = choice.master
-        master.add_row(np.arange(master.size), np.array(master.objective), lower=most - _INDIFFERENT)
         sign = -1.0 if self.game.parameters.outlook == "optimistic" else 1.0
-        for column, customer in choice.payer.items():
-            master.objective[column] *= sign * ours[customer]
+        for slack in _INDIFFERENT:
+            choice = Choice(prizes, self.rival.purse, self.master.unit)
+            master = choice.master
+            master.add_row(np.arange(master.size), np.array(master.objective), lower=most - slack)
+            for column, customer in choice.payer.items():
+                master.objective[column] *= sign * ours[customer]
+            with suppress(NothingFound):
+                return choice.best(self.engine, self.run)
+        raise NothingFound
 
     def _best_answer_to(self, reply: Sites) -> Sites:
         contest, required, purse = self.rival.contest, self.rival.instance.required, self.rival.spare_purse
