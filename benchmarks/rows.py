@@ -79,7 +79,7 @@ def _scale(model: str, customers: int) -> Row:
         "fortification": ("fortification", {"facilities": None, "fortify": 10, "attack": 10}),
         "limited-choice": ("limited-choice", {"leader_budget": 20_000}),
         "profit": ("profit", _budgets(350)),
-        "huff": ("huff", _budgets(10)),
+        "huff": ("huff", _budgets(10, co_location=False)),
     }
     family, parameters = families.get(model, ("scatter", _budgets(10)))
     return Row("scale", model, family, size, parameters, limit=60 if customers == 20_000 else 10)
@@ -135,8 +135,8 @@ ROWS = [
     _grid("auto", "stackelberg", 12, 25, 3, limit=30),
     _grid("auto", "regret", 10, 15, 2, limit=30),
     Row("auto", "profit", "profit", {"customers": 30, "sites": 30}, limit=30),
-    Row("auto", "huff", "huff", {"customers": 100}, _budgets(4), limit=30),
-    Row("auto", "huff", "huff", {"customers": 100, "sites": 40}, _budgets(3, choice_limit=None), limit=30),
+    Row("auto", "huff", "huff", {"customers": 400}, _budgets(6, 3), limit=30),
+    Row("auto", "huff", "huff", {"customers": 100, "sites": 40}, _budgets(4, 2, choice_limit=None), limit=30),
     Row("auto", "limited-choice", "limited-choice", {"customers": 400, "sites": 100}, limit=30),
     Row("auto", "fortification", "fortification", {"sites": 40}, {"fortify": 8, "attack": 8}, limit=30),
     *(_scale(model, customers) for model in _MODELS for customers in (5_000, 20_000)),

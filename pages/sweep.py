@@ -10,8 +10,8 @@ with open_page("Sweep") as desk:
     require_market(desk)
     controls, chart, case = st.columns([20, 34, 46], gap="medium")
     with controls:
-        background = sweep_controls(desk)
+        background, running = sweep_controls(desk)
     with chart, st.container(gap="xsmall"):
-        show_sweep(background)
+        show_sweep(background, running)
     with case, st.container(gap="xsmall"):
-        show_case(desk, background)
+        show_case(desk, background, running)

@@ -25,8 +25,11 @@ _NOTHING = "Nothing else"
 _VALUES_HELP = "A list such as `2, 3, 5`, or a range with its step such as `10..30:5`. `none` means no limit."
 
 
-def sweep_controls(desk: Desk) -> BackgroundSweep | None:
-    """The running sweep, or else the one that the controls describe. None if they hold a mistake."""
+def sweep_controls(desk: Desk) -> tuple[BackgroundSweep | None, bool]:
+    """The running sweep, or else the one that the controls describe (None for a mistake), and which it is.
+
+    Whether it runs is read once: it may end while the page is drawn, and leave the controls locked.
+    """
     current = sweeps().get(desk.id or "")
     running = current is not None and current.running
     vary = _remembered_vary(desk)
@@ -35,9 +38,9 @@ def sweep_controls(desk: Desk) -> BackgroundSweep | None:
         _parameter_picker(desk, vary, place, disabled=running)
     with guarded():
         background = current if current and running else _sweep_of(desk, vary, current)
-        _run_controls(desk, background)
-        return background
-    return None
+        _run_controls(desk, background, running)
+        return background, running
+    return None, False
 
 
 def _remembered_vary(desk: Desk) -> list[list[str]]:
@@ -82,7 +85,7 @@ def _sweep_of(desk: Desk, vary: list[list[str]], current: BackgroundSweep | None
     return background
 
 
-def _run_controls(desk: Desk, background: BackgroundSweep) -> None:
+def _run_controls(desk: Desk, background: BackgroundSweep, running: bool) -> None:
     sweep, settings = background.sweeper.so_far, background.sweeper.settings
     solved, total = len(sweep.solved), len(sweep.cells)
 
@@ -98,14 +101,14 @@ def _run_controls(desk: Desk, background: BackgroundSweep) -> None:
         key="run-sweep",
         type="primary",
         width="stretch",
-        disabled=background.running,
+        disabled=running,
         on_click=start,
     )
     limit = "no time limit" if settings.time_limit is None else f"at most {settings.time_limit:g} s each"
-    kept = f" Already solved: {solved:,}." if solved and not background.running else ""
+    kept = f" Already solved: {solved:,}." if solved and not running else ""
     method = METHOD_NAMES[settings.method]
     st.caption(f"{counted(total, 'case')} by {method}, {limit}, as set on the Solve page.{kept}")
-    _scheduler_setting(desk, disabled=background.running)
+    _scheduler_setting(desk, disabled=running)
 
 
 def _scheduler_setting(desk: Desk, *, disabled: bool) -> None:

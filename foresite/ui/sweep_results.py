@@ -25,8 +25,8 @@ _TABLE_HEIGHT = 215
 _MAP_HEIGHT = MAP_HEIGHT - 30
 
 
-def show_sweep(background: BackgroundSweep | None) -> None:
-    if background and background.running:
+def show_sweep(background: BackgroundSweep | None, running: bool) -> None:
+    if background and running:
         _show_running(background)
         return
     if background and background.error:
@@ -44,9 +44,9 @@ def show_sweep(background: BackgroundSweep | None) -> None:
     _show_tables(sweep)
 
 
-def show_case(desk: Desk, background: BackgroundSweep | None) -> None:
+def show_case(desk: Desk, background: BackgroundSweep | None, running: bool) -> None:
     """The chosen case on the map; until there is one, the market."""
-    sweep = background.sweeper.so_far if background and not background.running else None
+    sweep = background.sweeper.so_far if background and not running else None
     above, map_place = st.container(key="slot-case"), st.container()
     scenario, result = desk.scenario, None
     if background and sweep and sweep.solved:

@@ -58,7 +58,7 @@ def best_sites(
         if branch < 0 or bound <= best + problem.slack:
             top -= 1
         elif fix_by_reduced_gain(here, node.reduced, bound - best - problem.slack) == 0 and visited > 1:
-            split(stack, bounds, top, int(branch), bounds[top])
+            split(stack, bounds, int(top), branch, bounds[top])
             top += 1
     for pending in range(top + 1):
         best = max(best, bounds[pending])

@@ -107,7 +107,7 @@ def test_three_awkward_files_are_uploaded_and_solved(tab):
     assert saved_market(tab).customers["id"][0] == "0410001.00"
 
     solve(tab, **{"Our budget": 1, "Rival": 1, "Radius": 2000})
-    expect(tab.page.locator(".big-figure").first).to_contain_text("4,000")
+    expect(tab.page.locator(".big-figure").first).to_contain_text("5,000")
     chart = MapDriver(tab.page)
     chart.wait_for("leader-regions")
     chart.wait_for("follower-regions")

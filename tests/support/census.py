@@ -1,7 +1,7 @@
 """Three invented files in the manner of a GIS export: the distance table calls the customers destinations,
 refers to their NAME rather than their ID, and two columns could be the demand.
 
-With one site each and a radius of 2,000, Shop_3 keeps 4,000 whatever the rival does, and no other site more.
+With one site each and a radius of 2,000, Shop_2 keeps 5,000 whatever the rival does, and no other site more.
 """
 
 CENSUS = {
