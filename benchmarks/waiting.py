@@ -13,11 +13,11 @@ _REPEATS = 5
 
 def waits() -> dict[str, float]:
     """Median seconds, with the solvers already compiled."""
-    seconds = {}
+    from benchmarks.on_screen import waits_on_screen  # Playwright would weigh on every measured process
+
     for name in EXAMPLES:
-        results = [foresite.solve(example(name)) for _ in range(_REPEATS)]
-        if results[0].method != "gurobi":
-            seconds[f"Solving the {name} example again"] = median(result.seconds for result in results)
+        assert foresite.solve(example(name)).method != "gurobi", "its times may not be published"
+    seconds = {f"A change to the {name} example, on screen": wait for name, wait in waits_on_screen().items()}
     command = [sys.executable, "-m", "foresite", "solve", str(FOLDER / f"{FRONT_PAGE}.json"), "--json"]
     seconds[f"`foresite solve` on the {FRONT_PAGE} example, start to exit"] = median(
         _wall_time(command) for _ in range(_REPEATS)
