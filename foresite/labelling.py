@@ -72,6 +72,7 @@ def progress_of(scenario: Scenario, attempt: Attempt) -> Progress:
     return Progress(
         seconds=attempt.seconds,
         objective=None if best is None else best.value,
+        exact=best is None or best.exact,
         bound=bound,
         gap=relative_gap(attempt.game, best.value, bound)
         if best and best.exact and bound is not None

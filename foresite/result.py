@@ -16,6 +16,8 @@ class Progress(_Value):
 
     seconds: float
     objective: float | None = None
+    exact: bool = True
+    """False while `objective` is an estimate, which the plan's true value may fall short of."""
     bound: float | None = None
     gap: float | None = None
     leader_sites: list[str] = []

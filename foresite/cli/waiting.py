@@ -27,8 +27,9 @@ class Watch:
         self.share: float | None = None
 
     def on_solve(self, progress: Progress) -> None:
+        best = "best" if progress.exact else "best about"
         facts = [
-            f"best {number(progress.objective)}" if progress.objective is not None else "no plan yet",
+            f"{best} {number(progress.objective)}" if progress.objective is not None else "no plan yet",
             *([f"bound {number(progress.bound)}"] if progress.bound is not None else []),
             *([f"gap {percent(progress.gap)}"] if progress.gap is not None else []),
         ]

@@ -57,9 +57,10 @@ def _show_progress(job: Job[Result]) -> None:
             st.button("Cancel", on_click=job.cancel, disabled=job.cancel_requested)
         seconds = progress.seconds if progress else 0.0
         gap = progress.gap if progress else None
+        about = "about " if progress and not progress.exact else ""
         figure_rows(
             [
-                ("Best plan so far", figure(progress.objective if progress else None)),
+                ("Best plan so far", about + figure(progress.objective if progress else None)),
                 ("No plan beats", figure(progress.bound if progress else None)),
                 ("Gap", "not known yet" if gap is None else percent(gap)),
                 ("Time", f"{seconds:.1f} s" + ("" if limit is None else f" of at most {limit:g} s")),

@@ -1,6 +1,9 @@
 """Drives a map as a user would, with the real pointer, by the market's own coordinates and ids."""
 
 import math
+from contextlib import suppress
+
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 from tests.browser.server import PATIENCE
 
@@ -89,8 +92,14 @@ class MapDriver:
         self.page.mouse.up()
 
     def tooltip_of(self, point_id, kind="site"):
-        self.page.mouse.move(*self.pixel_of(point_id, kind), steps=2)
-        return self.map.locator(".hovertext").text_content(timeout=PATIENCE_MS)
+        """A redraw takes the tooltip away, so the pointer keeps stirring as a user's would."""
+        for _ in range(PATIENCE):
+            x, y = self.pixel_of(point_id, kind)
+            self.page.mouse.move(x + 1, y)
+            self.page.mouse.move(x, y)
+            with suppress(PlaywrightTimeout):
+                return self.map.locator(".hovertext").text_content(timeout=1000)
+        raise AssertionError(f"No tooltip shows for {point_id!r}")
 
     def _on_screen(self, x, y):
         self.map.scroll_into_view_if_needed()

@@ -53,9 +53,9 @@ def test_the_picker_changes_the_model_from_the_keyboard(tab):
 def test_a_refresh_finds_the_solve_and_cancel_keeps_its_best_plan(tab):
     endless(tab).button("Solve").click()
     progress = tab.page.locator(".st-key-progress")
-    expect(progress).to_contain_text(re.compile(r"Best plan so far[\d,]+"))
+    expect(progress).to_contain_text(re.compile(r"Best plan so far(about )?[\d,]+"))
     tab.page.reload()
-    expect(progress).to_contain_text(re.compile(r"Best plan so far[\d,]+"))
+    expect(progress).to_contain_text(re.compile(r"Best plan so far(about )?[\d,]+"))
 
     tab.button("Cancel").click()
     tab.sees("You cancelled the solve")

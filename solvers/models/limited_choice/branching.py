@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.models.limited_choice.pair import RelaxationPair
 from solvers.models.limited_choice.problem import CLOSED, FREE, OPEN, States
 from solvers.models.limited_choice.relaxation import Relaxation, Relaxed
 
@@ -31,8 +32,8 @@ def branches_on(site: int, parent: Relaxed) -> list[Branch]:
 
 
 class PseudoCosts:
-    def __init__(self, relaxation: Relaxation, site_count: int) -> None:
-        self._relaxation = relaxation
+    def __init__(self, relaxations: RelaxationPair, site_count: int) -> None:
+        self._relaxations = relaxations
         self._loss = np.zeros((2, site_count))
         self._change = np.zeros((2, site_count))
 
@@ -43,17 +44,19 @@ class PseudoCosts:
     def choose(self, states: States, relaxed: Relaxed, cutoff: float) -> int:
         """Sites with no record are first tried out, as many as the tree below is likely to repay."""
         point, gap, trials = relaxed.iterate.point, relaxed.estimate - cutoff, 0
+
+        def tried(relaxation: Relaxation, branch: Branch) -> float:
+            return relaxation.improve(relaxed.iterate, branch.applied_to(states), _TRIAL_STEPS, gap).estimate
+
         for site in self._ranked(states, point)[:_SHORTLIST].tolist():
             if trials >= self._trials_worth(gap) or min(point[site], 1 - point[site]) < _NEARLY_DECIDED:
                 break
             if self._change[:, site].all():
                 continue
             trials += 1
-            for branch in branches_on(site, relaxed):
-                trial = self._relaxation.improve(
-                    relaxed.iterate, branch.applied_to(states), _TRIAL_STEPS, gap
-                )
-                self.learn(branch, trial.estimate)
+            branches = branches_on(site, relaxed)
+            for branch, estimate in zip(branches, self._relaxations.map(tried, branches), strict=True):
+                self.learn(branch, estimate)
         return int(self._ranked(states, point)[0])
 
     def _trials_worth(self, gap: float) -> int:

@@ -1,5 +1,6 @@
 """The limited-choice model: its parameters, its rule, and the way in to each method."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -90,7 +91,8 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
         """The master runs the heuristic itself, since it needs the prices too."""
 
     def search(self, run: Run) -> None:
-        Search(self.problem, run).solve()
+        with ThreadPoolExecutor(1) as other_thread:
+            Search(self.problem, run, other_thread).solve()
 
     def formulation(self, run: Run) -> Formulation:
         return ClusterMaster(self.problem, run)

@@ -3,10 +3,12 @@
 import heapq
 import itertools
 import weakref
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 from solvers.models.limited_choice.branching import Branch, PseudoCosts, branches_on
 from solvers.models.limited_choice.local_search import LocalSearch
+from solvers.models.limited_choice.pair import RelaxationPair
 from solvers.models.limited_choice.problem import CLOSED, FREE, OPEN, Problem, States
 from solvers.models.limited_choice.relaxation import Iterate, Relaxation, Relaxed
 from solvers.models.limited_choice.root import explore_root
@@ -30,11 +32,13 @@ class _Node:
 
 
 class Search:
-    def __init__(self, problem: Problem, run: Run) -> None:
+    """Bounds the two best nodes at a time, and then deals with them in order."""
+
+    def __init__(self, problem: Problem, run: Run, other_thread: Executor) -> None:
         self._problem, self._run = problem, run
-        self._relaxation = Relaxation(problem, run)
+        self._relaxations = RelaxationPair(problem, run, other_thread)
         self._local = LocalSearch(problem, run)
-        self._costs = PseudoCosts(self._relaxation, problem.site_count)
+        self._costs = PseudoCosts(self._relaxations, problem.site_count)
         self._queue: list[_Node] = []
         self._ages = itertools.count(0, -1)
         self._stored: weakref.WeakSet[Iterate] = weakref.WeakSet()
@@ -45,44 +49,52 @@ class Search:
 
     def solve(self) -> None:
         problem, run, queue = self._problem, self._run, self._queue
-        root = explore_root(problem, self._relaxation, self._local, run)
+        root = explore_root(problem, self._relaxations.first, self._local, run)
         self._local.work = 0
         queue.append(_Node(-root.bound, next(self._ages), problem.states.copy(), root.iterate, None))
         while queue and -queue[0].negated_bound > self._cutoff:
             run.prove(-queue[0].negated_bound)
-            run.record.nodes += 1
-            self._explore(heapq.heappop(queue))
+            nodes = [heapq.heappop(queue)]
+            if queue and -queue[0].negated_bound > self._cutoff:
+                nodes.append(heapq.heappop(queue))
+            run.record.nodes += len(nodes)
+            for node, bounded in zip(nodes, self._relaxations.map(self._bound, nodes), strict=True):
+                self._settle(node, *bounded)
         run.prove(problem.best_of(run).value)
 
-    def _explore(self, node: _Node) -> None:
-        states, iterate, bound = node.states, node.start, -node.negated_bound
-        if self._is_leaf(states):
-            return
+    def _bound(self, relaxation: Relaxation, node: _Node) -> tuple[Relaxed | None, float]:
+        """Changes nothing but the node's own states, in which it fixes the sites that the bound decides."""
+        states, iterate, bound, relaxed = node.states, node.start, -node.negated_bound, None
         for _ in range(_ROUNDS):
-            relaxed = self._relaxation.improve(iterate, states, _STEPS, bound - self._cutoff)
+            if self._is_leaf(states):
+                break
+            relaxed = relaxation.improve(iterate, states, _STEPS, bound - self._cutoff)
             iterate, bound, gap = relaxed.iterate, min(bound, relaxed.bound), relaxed.bound - self._cutoff
             decided = (states == FREE) & (abs(relaxed.reduced) >= gap)
             states[decided] = relaxed.reduced[decided] > 0
-            finished = gap <= 0 or self._is_leaf(states)
             # More steps pay only if they may prune the node, or if the point is still far off.
-            if finished or relaxed.bound - relaxed.estimate < _UNSETTLED * gap:
+            if gap <= 0 or relaxed.bound - relaxed.estimate < _UNSETTLED * gap:
                 break
-        if node.branch:
+        return relaxed, bound
+
+    def _settle(self, node: _Node, relaxed: Relaxed | None, bound: float) -> None:
+        if relaxed and node.branch:
             self._costs.learn(node.branch, relaxed.estimate)
-        if not finished:
-            self._look_for_plans(iterate)
+        if bound <= self._cutoff:
+            return
+        if relaxed is None or self._is_leaf(node.states):
+            self._local.descend_from(node.states == OPEN)
+        else:
+            self._look_for_plans(relaxed.iterate)
             self._branch(node, relaxed, bound)
 
     def _is_leaf(self, states: States) -> bool:
-        """Closes the sites that the budget can no longer buy, and offers the plan if no choice is left."""
+        """Closes the sites that the budget can no longer buy, and says whether no choice is left."""
         states[(states == FREE) & (self._problem.cost > self._problem.left_after(states))] = CLOSED
-        if (states == FREE).any():
-            return False
-        self._local.descend_from(states == OPEN)
-        return True
+        return not (states == FREE).any()
 
     def _look_for_plans(self, iterate: Iterate) -> None:
-        allowance = _LOCAL_SEARCH_SHARE * self._relaxation.work
+        allowance = _LOCAL_SEARCH_SHARE * self._relaxations.work
         if self._local.work < allowance:
             self._local.descend_from(iterate.point > 0.5)
             self._local.kick(iterate.point, 2, allowance - self._local.work)

@@ -49,7 +49,7 @@ def pool(home):
 def solving_endlessly(pool, home):
     saved = home.create(endless_scenario())
     job = pool.solve(saved.id, saved.scenario, SETTINGS)
-    wait_until(lambda: job.progress and job.progress.objective)
+    wait_until(lambda: job.progress and job.progress.objective and job.progress.exact)
     return saved, job
 
 

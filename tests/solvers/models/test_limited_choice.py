@@ -184,3 +184,12 @@ def test_the_suggested_parameters_open_some_sites_but_not_all():
     game = scenario.game()
     result = foresite.solve(scenario.with_parameters(**game.suggest(game.instance)))
     assert 2 <= len(result.leader_sites) <= 20
+
+
+def test_a_second_thread_changes_neither_the_plan_nor_the_tree(monkeypatch):
+    scenario = foresite.generate("limited-choice", customers=400, sites=100, choice_limit=3)
+    alone = foresite.solve(scenario, "search")
+    monkeypatch.setattr("solvers.models.limited_choice.pair._PAIRS_WORTH_A_THREAD", 0)
+    paired = foresite.solve(scenario, "search")
+    assert alone.nodes > 2
+    assert (paired.status, paired.leader_sites, paired.nodes) == ("optimal", alone.leader_sites, alone.nodes)
