@@ -38,7 +38,6 @@ def controlled(
     @guarded()
     def report() -> None:
         state[_REPORTS] = state.get(_REPORTS, 0) + 1
-        print("REPORT", name(), state[name()], "was", value, flush=True)  # TEMP
         on_change(state[name()])
 
     return {"key": name(), "on_change": report}

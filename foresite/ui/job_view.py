@@ -50,5 +50,5 @@ def queue_place(job: Job[Any]) -> str:
 def _show_waiting(job: Job[Any], doing: str, key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         words = queue_place(job) if job.state == "queued" else doing
-        st.badge(f"{words}…", icon="spinner", color="gray")
+        st.badge(f"{words}…", icon=":material/hourglass_top:", color="gray")
         st.button("Stop", key=f"{key}-stop", type="tertiary", on_click=job.cancel)

@@ -53,7 +53,7 @@ def _show_progress(job: Job[Result]) -> None:
 
     with st.container(border=True, key="progress", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            st.badge(_activity(job), icon="spinner", color="gray")
+            st.badge(_activity(job), icon=":material/hourglass_top:", color="gray")
             st.button("Cancel", on_click=job.cancel, disabled=job.cancel_requested)
         seconds = progress.seconds if progress else 0.0
         gap = progress.gap if progress else None

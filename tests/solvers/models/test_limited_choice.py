@@ -187,7 +187,7 @@ def test_the_suggested_parameters_open_some_sites_but_not_all():
 
 
 def test_a_second_thread_changes_neither_the_plan_nor_the_tree(monkeypatch):
-    scenario = foresite.generate("limited-choice", customers=400, sites=100, choice_limit=3)
+    scenario = foresite.generate("limited-choice", customers=800, sites=100, choice_limit=3, seed=3)
     alone = foresite.solve(scenario, "search")
     monkeypatch.setattr("solvers.models.limited_choice.pair._PAIRS_WORTH_A_THREAD", 0)
     paired = foresite.solve(scenario, "search")
