@@ -30,7 +30,8 @@ def show_notices(desk: Desk) -> None:
 
 def show_compile_notice() -> None:
     if pool().precompiler.active:
-        _compile_notice()
+        with st.container(key="compile-notice", width="content"):
+            _compile_notice()
 
 
 @st.fragment(run_every=_COMPILE_POLL_SECONDS)
