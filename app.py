@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from foresite.ui import start
-from foresite.ui.frame import open_page
+from foresite.ui.shell.frame import open_page
+from foresite.ui.start_page import start
 
 with open_page("Start") as desk:
     story, picture = st.columns([34, 66], gap="large")

@@ -10,7 +10,7 @@ from urllib.request import ProxyHandler, build_opener
 
 from streamlit.testing.v1 import AppTest
 
-from foresite import locations
+from foresite.core import locations
 
 COMMAND = str(Path(sys.executable).with_name("foresite"))
 

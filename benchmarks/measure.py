@@ -10,7 +10,7 @@ from typing import Any
 
 import foresite
 from benchmarks.rows import BASELINE_LIMIT, Row
-from foresite.solving import formulations_for
+from foresite.core.solving import formulations_for
 
 Measurement = dict[str, Any]
 

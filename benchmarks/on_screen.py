@@ -7,8 +7,8 @@ from statistics import median
 
 from playwright.sync_api import sync_playwright
 
-from foresite.examples import EXAMPLES, example
-from foresite.parameters import parameter_specs
+from foresite.core.parameters import parameter_specs
+from foresite.datasets.examples import EXAMPLES, example
 from tests.browser.map_driver import MapDriver
 from tests.browser.server import Server
 from tests.browser.tab import Tab, launch

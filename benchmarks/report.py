@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.measure import Measurement
 from benchmarks.rows import BASELINE_LIMIT, ROWS, Row
-from foresite.locations import DOCS
+from foresite.core.locations import DOCS
 
 PAGE = DOCS / "benchmarks.md"
 _SLOW_BASELINE = 10.0

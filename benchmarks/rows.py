@@ -6,7 +6,7 @@ from typing import Any
 
 import foresite
 from foresite import Scenario
-from foresite.generators import generate
+from foresite.datasets.generators import generate
 
 BASELINE_LIMIT = 300.0
 

@@ -6,7 +6,7 @@ import time
 from statistics import median
 
 import foresite
-from foresite.examples import EXAMPLES, FOLDER, FRONT_PAGE, example
+from foresite.datasets.examples import EXAMPLES, FOLDER, FRONT_PAGE, example
 
 _REPEATS = 5
 

@@ -3,13 +3,13 @@
 from pkgutil import resolve_name as _resolve_name
 from typing import TYPE_CHECKING, Any
 
-from foresite.errors import ForesiteError, InputError, MethodError, Problem
+from foresite.core.errors import ForesiteError, InputError, MethodError, Problem
+from foresite.core.market import Market, Units
+from foresite.core.result import Progress, Result
+from foresite.core.scenario import Scenario
+from foresite.core.solving import evaluate, solve
 from foresite.files.reading import read_market
 from foresite.files.scenarios import load, save
-from foresite.market import Market, Units
-from foresite.result import Progress, Result
-from foresite.scenario import Scenario
-from foresite.solving import evaluate, solve
 
 if TYPE_CHECKING:
     from foresite.analysis.comparison import compare
@@ -17,26 +17,26 @@ if TYPE_CHECKING:
     from foresite.analysis.explain import explain
     from foresite.analysis.foresight import foresight
     from foresite.analysis.next_best import next_best
-    from foresite.analysis.sweep import sweep
-    from foresite.examples import example
+    from foresite.analysis.sweeps.sweep import sweep
+    from foresite.datasets.examples import example
+    from foresite.datasets.generators import generate
     from foresite.exports.export import export
-    from foresite.figures.market_map import market_map
-    from foresite.generators import generate
-    from foresite.workspace.store import Workspace
+    from foresite.figures.map.market_map import market_map
+    from foresite.workspace.storage.store import Workspace
 
 # Imported on first use, so that a plain solve does not wait for Plotly or the GIS libraries.
 _MODULE_OF = {
-    "Workspace": "workspace.store",
+    "Workspace": "workspace.storage.store",
     "compare": "analysis.comparison",
     "cross_check": "analysis.cross_check",
-    "example": "examples",
+    "example": "datasets.examples",
     "explain": "analysis.explain",
     "export": "exports.export",
     "foresight": "analysis.foresight",
-    "generate": "generators",
-    "market_map": "figures.market_map",
+    "generate": "datasets.generators",
+    "market_map": "figures.map.market_map",
     "next_best": "analysis.next_best",
-    "sweep": "analysis.sweep",
+    "sweep": "analysis.sweeps.sweep",
 }
 
 __all__ = [

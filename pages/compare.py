@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from foresite.ui.comparison import show_cross_checks, show_differences, show_run
-from foresite.ui.frame import open_page
-from foresite.ui.layout import empty_state
-from foresite.ui.run_picker import SIDES, default_pair, pick_run
-from foresite.ui.services import workspace
+from foresite.ui.compare_page.comparison import show_cross_checks, show_differences, show_run
+from foresite.ui.compare_page.run_picker import SIDES, default_pair, pick_run
+from foresite.ui.shell.frame import open_page
+from foresite.ui.state.services import workspace
+from foresite.ui.widgets.layout import empty_state
 
-with open_page("Compare") as desk:
+with open_page("Compare") as session:
     entries = workspace().runs()
-    defaults = default_pair(entries, desk.id)
+    defaults = default_pair(entries, session.id)
     runs = {}
     for side, column in zip(SIDES, st.columns(2 if entries else 1, gap="medium"), strict=False):
         with column, st.container(gap="xsmall"):
@@ -20,7 +20,7 @@ with open_page("Compare") as desk:
             else:
                 text = "Every solve is saved as a run. Change a budget and solve again, then come back."
                 with empty_state("Comparing takes two runs", text):
-                    desk.link("Solve", "Go to Solve", primary=True)
+                    session.link("Solve", "Go to Solve", primary=True)
                     st.space()
     if runs:
         columns = st.columns([64, 36] if len(runs) == 2 else 2, gap="large")

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from foresite.ui.export_menu import export_buttons
-from foresite.ui.frame import open_page, require_market
-from foresite.ui.layout import empty_state, eyebrow
-from foresite.ui.result_view import foresight_of
-from foresite.ui.slide_show import show_slides
+from foresite.ui.present_page.slide_show import show_slides
+from foresite.ui.shell.frame import open_page, require_market
+from foresite.ui.widgets.export_menu import export_buttons
+from foresite.ui.widgets.layout import empty_state, eyebrow
+from foresite.ui.widgets.result_view import foresight_of
 
-with open_page("Present") as desk:
-    require_market(desk)
-    run = desk.latest_run()
+with open_page("Present") as session:
+    require_market(session)
+    run = session.latest_run()
     if run is None:
         with empty_state("Nothing to present yet", "Solve this scenario, and its story appears here."):
-            desk.link("Solve", "Go and solve it", primary=True)
+            session.link("Solve", "Go and solve it", primary=True)
             st.space()
         st.stop()
     stage, files = st.columns([81, 19], gap="medium")
@@ -24,10 +24,10 @@ with open_page("Present") as desk:
         with buttons:
             export_buttons(run.scenario, run.result, foresight, key="export")
         st.caption("The report opens without a network and prints well. The layers open in a GIS.")
-        if desk.is_out_of_date(run):
+        if session.is_out_of_date(run):
             st.warning(
                 "Out of date: this shows the scenario as it was last solved.", icon=":material/history:"
             )
-            desk.link("Solve", "Solve again")
+            session.link("Solve", "Solve again")
     with stage:
         show_slides(run, foresight)

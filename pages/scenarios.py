@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from foresite.ui.frame import open_page
-from foresite.ui.scenario_list import show_example_list, show_saved_scenarios, show_upload
+from foresite.ui.scenarios_page.scenario_list import show_example_list, show_saved_scenarios, show_upload
+from foresite.ui.shell.frame import open_page
 
-with open_page("Scenarios") as desk:
+with open_page("Scenarios") as session:
     saved, sources = st.columns([72, 28], gap="large")
     with sources:
-        show_upload(desk)
-        show_example_list(desk)
+        show_upload(session)
+        show_example_list(session)
     with saved:
-        show_saved_scenarios(desk)
+        show_saved_scenarios(session)

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from foresite.ui.explanation import show_explanation
-from foresite.ui.frame import open_page, require_market
-from foresite.ui.trial import TRIAL, VIEW_KEY, show_trial
-from foresite.ui.wishes import show_wishes
+from foresite.ui.shell.frame import open_page, require_market
+from foresite.ui.what_if_page.explanation import show_explanation
+from foresite.ui.what_if_page.pins import show_wishes
+from foresite.ui.what_if_page.trial import TRIAL, VIEW_KEY, show_trial
 
 VIEWS = {TRIAL: show_trial, "Pin or ban": show_wishes, "Explain": show_explanation}
 
-with open_page("What if") as desk:
-    require_market(desk)
+with open_page("What if") as session:
+    require_market(session)
     map_area, panel = st.columns([63, 37], gap="medium")
     with panel:
         view = st.segmented_control(
@@ -23,4 +23,4 @@ with open_page("What if") as desk:
             width="stretch",
             label_visibility="collapsed",
         )
-        VIEWS[view](desk, map_area)
+        VIEWS[view](session, map_area)

@@ -6,7 +6,7 @@ For any thresholds t ≥ 0,  Σ_j max_{i open} v_ji  ≤  Σ_j t_j + Σ_i x_i Σ
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.compiled import kernel, vector_kernel
+from solvers.jit.kernels import kernel, vector_kernel
 
 
 @kernel

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from solvers import audit
 from solvers.arrays import Sites, sites_of
-from solvers.compiled import working_time
 from solvers.game import Game
+from solvers.jit.kernels import working_time
 from solvers.methods import run_method
 from solvers.published import PublishedMethod
 from solvers.run import Record, Run

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.arrays import Sites
-from solvers.compiled import working_time
 from solvers.errors import Stopped
+from solvers.jit.kernels import working_time
 from solvers.verdict import Verdict
 
 _WATCH_SECONDS = 0.02

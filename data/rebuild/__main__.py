@@ -4,7 +4,7 @@ from pathlib import Path
 import foresite
 from data.rebuild import examples, outlines, towns
 from foresite.analysis.foresight import foresight
-from foresite.examples import FOLDER, FRONT_PAGE, FRONT_PAGE_FILE
+from foresite.datasets.examples import FOLDER, FRONT_PAGE, FRONT_PAGE_FILE
 
 
 def main() -> None:

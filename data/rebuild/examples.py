@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from foresite import Market, Scenario, Units, examples, places
-from foresite.examples import Example
+from foresite import Market, Scenario, Units
+from foresite.core.distances import distance_matrix
+from foresite.datasets import examples, places
+from foresite.datasets.examples import Example
 from foresite.files.scenarios import save
-from foresite.geo.distances import distance_matrix
 
 _CITY = 100_000
 _PEOPLE_PER_KM2 = 3000

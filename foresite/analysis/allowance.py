@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solvers.compiled import working_time
+from solvers.jit.kernels import working_time
 
 
 def never() -> bool:

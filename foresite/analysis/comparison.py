@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from foresite.analysis.worth import difference
-from foresite.parameters import parameter_specs
-from foresite.result import Result
-from foresite.scenario import Scenario
+from foresite.core.parameters import parameter_specs
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from solvers.verdict import Unit
 
 Topic = Literal["result", "plan", "input"]

@@ -7,10 +7,10 @@ from pydantic import BaseModel, ConfigDict
 
 from foresite.analysis.allowance import Allowance, never
 from foresite.analysis.foresight import unopposed
-from foresite.parameters import model_type, parameter_specs
-from foresite.result import Result
-from foresite.scenario import Scenario
-from foresite.solving import evaluate
+from foresite.core.parameters import model_type, parameter_specs
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.core.solving import evaluate
 from solvers.models import MODELS
 from solvers.verdict import Unit
 

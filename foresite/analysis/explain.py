@@ -7,10 +7,10 @@ from pydantic import BaseModel, ConfigDict
 
 from foresite.analysis.allowance import Allowance, never
 from foresite.analysis.worth import advantage, difference
-from foresite.errors import InputError
-from foresite.labelling import plain_errors, result_of
-from foresite.result import Result
-from foresite.scenario import Scenario
+from foresite.core.errors import InputError
+from foresite.core.labelling import plain_errors, result_of
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from solvers.driver import Attempt
 from solvers.run import Record, Run
 from solvers.verdict import Verdict

@@ -6,10 +6,10 @@ from pydantic import BaseModel, ConfigDict
 
 from foresite.analysis.allowance import Allowance, never
 from foresite.analysis.worth import advantage
-from foresite.errors import InputError
-from foresite.result import Result
-from foresite.scenario import Scenario
-from foresite.solving import evaluate, solve
+from foresite.core.errors import InputError
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.core.solving import evaluate, solve
 
 
 class Foresight(BaseModel):

@@ -2,8 +2,8 @@
 
 import math
 
-from foresite.parameters import model_type
-from foresite.result import Result
+from foresite.core.parameters import model_type
+from foresite.core.result import Result
 
 _NOISE = 1e-9
 

@@ -9,7 +9,7 @@ import typer
 from foresite.cli import commands, dashboard
 from foresite.cli.options import with_request, with_switches_spelt_out
 from foresite.cli.printing import remark
-from foresite.errors import ForesiteError
+from foresite.core.errors import ForesiteError
 
 _BAD_INPUT = 2
 

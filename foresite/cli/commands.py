@@ -5,17 +5,17 @@ from typing import Annotated
 
 from typer import Option
 
-from foresite import solving
 from foresite.analysis.foresight import foresight
-from foresite.analysis.grid import parse_vary
+from foresite.analysis.sweeps.grid import parse_vary
 from foresite.cli.inputs import ids_in, scenario_of
 from foresite.cli.options import Request
 from foresite.cli.printing import print_json, print_result, print_sweep, remark
 from foresite.cli.waiting import Watch
-from foresite.errors import InputError
+from foresite.core import solving
+from foresite.core.errors import InputError
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from foresite.exports.export import SUFFIXES, export, formats_for
-from foresite.result import Result
-from foresite.scenario import Scenario
 
 Exports = Annotated[
     list[Path] | None,
@@ -75,9 +75,11 @@ def sweep(
     keep: Annotated[bool, Option(help="Keep finished cells in the workspace, so a sweep resumes.")] = True,
 ) -> None:
     """Solve for every value of one or two parameters."""
-    from foresite.analysis.sweep import sweep as run_sweep  # the other commands need no workers or workspace
+    from foresite.analysis.sweeps.sweep import (
+        sweep as run_sweep,  # the other commands need no workers or workspace
+    )
     from foresite.workspace.errors import WorkspaceError
-    from foresite.workspace.store import Workspace
+    from foresite.workspace.storage.store import Workspace
 
     values, workspace = parse_vary(vary), None
     scenario = scenario_of(request, {name: each[0] for name, each in values.items() if each})

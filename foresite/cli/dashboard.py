@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from foresite.addresses import is_local_only
 from foresite.cli.printing import remark
-from foresite.locations import APP
+from foresite.core.addresses import is_local_only
+from foresite.core.locations import APP
 
 
 def app(

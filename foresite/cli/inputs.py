@@ -6,12 +6,12 @@ from typing import Any
 
 from foresite.cli.options import Request
 from foresite.cli.printing import remark
-from foresite.document import TABLES
+from foresite.core.cautions import cautions
+from foresite.core.document import TABLES
+from foresite.core.parameters import carried_over
+from foresite.core.scenario import DEFAULT_MODEL, Scenario
 from foresite.files.choices import parse_choices
 from foresite.files.scenarios import read_document
-from foresite.market.cautions import cautions
-from foresite.parameters import carried_over
-from foresite.scenario import DEFAULT_MODEL, Scenario
 
 
 def scenario_of(request: Request, overrides: Mapping[str, Any] | None = None) -> Scenario:

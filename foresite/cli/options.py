@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from foresite.core.parameters import flag_of, parameter_specs
 from foresite.files.choices import READ_HELP
-from foresite.parameters import flag_of, parameter_specs
 from solvers.models import MODELS
 from solvers.parameters import ParameterSpec
 

@@ -6,13 +6,13 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from foresite.figures.numbers import amount, number, percent
-from foresite.figures.summary import key_figures, plain_summary, site_names
-from foresite.result import Result
-from foresite.scenario import Scenario
+from foresite.core.numbers import amount, number, percent
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures.text.summary import key_figures, plain_summary, site_names
 
 if TYPE_CHECKING:
-    from foresite.analysis.cells import Sweep
+    from foresite.analysis.sweeps.cells import Sweep
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -8,8 +8,8 @@ from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from foresite.cli.printing import remark
-from foresite.figures.numbers import number, percent
-from foresite.result import Progress
+from foresite.core.numbers import number, percent
+from foresite.core.result import Progress
 
 T = TypeVar("T")
 _QUIET_SECONDS = 1.0

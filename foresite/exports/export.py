@@ -5,10 +5,10 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from foresite.analysis.foresight import Foresight
-from foresite.errors import InputError, Problem, quoted
+from foresite.core.errors import InputError, Problem, quoted
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from foresite.files.writing import write_file
-from foresite.result import Result
-from foresite.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from foresite.errors import ForesiteError
-from foresite.figures.tables import customer_records, serving_firms, site_records
+from foresite.core.errors import ForesiteError
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures.text.tables import customer_records, serving_firms, site_records
 from foresite.geo.polygons import polygons_of
 from foresite.geo.regions import capture_regions
-from foresite.result import Result
-from foresite.scenario import Scenario
 from solvers.arrays import Floats
 
 _GLOBE = "EPSG:4326"

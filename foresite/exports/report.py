@@ -6,17 +6,17 @@ from datetime import date
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from foresite.analysis.foresight import Foresight
+from foresite.core.numbers import number, proof
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.bars import foresight_bars, model_bars
-from foresite.figures.cartography import Cartographer
-from foresite.figures.facts import assumptions, outcome_facts, proof_facts
-from foresite.figures.numbers import number, proof
-from foresite.figures.painter import png_of
-from foresite.figures.summary import foresight_sentence, plain_summary, sentence_case
-from foresite.figures.tables import require_result_to_fit, site_table
+from foresite.figures.charts.bars import foresight_bars, model_bars
+from foresite.figures.map.cartography import Cartographer
+from foresite.figures.map.painter import png_of
+from foresite.figures.text.facts import assumptions, outcome_facts, proof_facts
+from foresite.figures.text.summary import foresight_sentence, plain_summary, sentence_case
+from foresite.figures.text.tables import require_result_to_fit, site_table
 from foresite.geo.territory import NO_COORDINATES
-from foresite.result import Result
-from foresite.scenario import Scenario
 
 _TEMPLATES = Environment(
     loader=PackageLoader("foresite.exports"),

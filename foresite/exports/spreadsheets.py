@@ -13,13 +13,13 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from foresite.analysis.foresight import Foresight
-from foresite.figures.facts import assumptions, proof_facts
-from foresite.figures.numbers import unit_word
-from foresite.figures.summary import key_figures, plain_summary, three_numbers
-from foresite.figures.tables import customer_records, site_records
-from foresite.market.columns import SHAPE
-from foresite.result import Result
-from foresite.scenario import Scenario
+from foresite.core.market.columns import SHAPE
+from foresite.core.numbers import unit_word
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures.text.facts import assumptions, proof_facts
+from foresite.figures.text.summary import key_figures, plain_summary, three_numbers
+from foresite.figures.text.tables import customer_records, site_records
 
 _STARTS_A_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")

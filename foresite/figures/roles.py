@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.picture import Style
-from foresite.result import Result
-from foresite.scenario import Scenario
 from solvers.arrays import Bools, mask_of
 
 

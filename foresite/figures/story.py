@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from foresite.analysis.foresight import Foresight
+from foresite.core.numbers import counted, number, proof, unit_word
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.bars import BarChart, foresight_bars, model_bars
-from foresite.figures.facts import market_size, rival_conduct, total_demand
-from foresite.figures.numbers import counted, number, proof, unit_word
-from foresite.figures.summary import change_phrase, measure_name, site_names
-from foresite.result import Result
-from foresite.scenario import Scenario
+from foresite.figures.charts.bars import BarChart, foresight_bars, model_bars
+from foresite.figures.text.facts import market_size, rival_conduct, total_demand
+from foresite.figures.text.summary import change_phrase, measure_name, site_names
 
 
 @dataclass(frozen=True)

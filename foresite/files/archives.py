@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath, PureWindowsPath
 
-from foresite import limits
-from foresite.errors import InputError, Problem, quoted
+from foresite.core import limits
+from foresite.core.errors import InputError, Problem, quoted
 from foresite.files.source import SHAPEFILE_PARTS, Source
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError)

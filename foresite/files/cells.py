@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from foresite.core.market.table_check import id_text
 from foresite.files.choices import NONE, Inquiry
 from foresite.files.headings import GEOMETRY, ROLES, is_usual
-from foresite.market.table_check import id_text
 
 _HEADER_WITHIN = 40
 _SAMPLE = 50_000

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
-from foresite.document import TABLES
-from foresite.errors import InputError, Problem, listed, nearest_name, quoted
+from foresite.core.document import TABLES
+from foresite.core.errors import InputError, Problem, listed, nearest_name, quoted
 from foresite.files.headings import ROLES
 
 Choices = Mapping[str, Any]

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from foresite.errors import quoted
+from foresite.core.distances import distance_between
+from foresite.core.errors import quoted
+from foresite.core.market.columns import GEOGRAPHIC, PLANAR, SHAPE
 from foresite.files.cells import RawTable
 from foresite.files.choices import Inquiry, UnansweredError
 from foresite.files.headings import GEOMETRY
 from foresite.files.roles import WKT
-from foresite.geo.distances import distance_between
-from foresite.market.columns import GEOGRAPHIC, PLANAR, SHAPE
 from solvers.arrays import Floats
 
 FLAT, DEGREES = "planar", "EPSG:4326"
@@ -180,7 +180,7 @@ def _move(placing: Placing, system: Any) -> None:
         return
     import geopandas
 
-    from foresite.geo.layers import known_system, located
+    from foresite.core.market.layers import known_system, located
 
     if placing.shapes is None and axes is not None:
         placing.shapes = geopandas.points_from_xy(*_numbers(frame, axes).T)

@@ -4,7 +4,7 @@ import codecs
 import re
 from itertools import islice
 
-from foresite.errors import quoted
+from foresite.core.errors import quoted
 from foresite.files.choices import Inquiry
 
 _CODE_PAGES = {

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from foresite import limits
+from foresite.core import limits
 from foresite.files.choices import Inquiry
 
 _SEPARATORS = ("\t", ";", "|", ",")

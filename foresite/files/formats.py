@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from foresite.document import frame_of_rows
-from foresite.errors import listed, quoted
+from foresite.core.document import frame_of_rows
+from foresite.core.errors import listed, quoted
 from foresite.files import archives, isolated
 from foresite.files.cells import RawTable, table_of_grid, table_of_records
 from foresite.files.choices import Inquiry, UnansweredError

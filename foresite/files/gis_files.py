@@ -9,7 +9,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from foresite import limits
+from foresite.core import limits
 from foresite.files.cells import RawTable, table_of_records
 from foresite.files.choices import Inquiry
 from foresite.files.headings import GEOMETRY, is_usual

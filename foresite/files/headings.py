@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from foresite.market import columns
+from foresite.core.market import columns
 
 GEOMETRY = "geometry"
 _PLACE = ("id", columns.NAME, *columns.GEOGRAPHIC, *columns.PLANAR, GEOMETRY)

@@ -12,8 +12,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from foresite import limits
-from foresite.errors import InputError, Problem
+from foresite.core import limits
+from foresite.core.errors import InputError, Problem
 from foresite.files.source import Source
 
 GDAL_DRIVERS = {".gpkg": ("GPKG",), ".shp": ("ESRI Shapefile",), ".kml": ("LIBKML", "KML")}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from foresite import limits
-from foresite.errors import quoted
+from foresite.core import limits
+from foresite.core.errors import quoted
 from foresite.files.choices import Inquiry
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from foresite.errors import quoted
+from foresite.core.errors import quoted
+from foresite.core.market.columns import GEOGRAPHIC
 from foresite.files.choices import Inquiry
-from foresite.market.columns import GEOGRAPHIC
 
 _MARKS = {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
 _FORM = (

@@ -6,14 +6,14 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from foresite.errors import listed, quoted
+from foresite.core.errors import listed, quoted
+from foresite.core.market.columns import PAIR_NUMBERS
 from foresite.files.cells import RawTable, as_ids, looks_numeric
 from foresite.files.choices import Inquiry, UnansweredError
 from foresite.files.headings import distance_unit, is_usual
 from foresite.files.matching import ENOUGH, IdColumns, Match
 from foresite.files.numbers import read_numbers
 from foresite.files.roles import Casting
-from foresite.market.columns import PAIR_NUMBERS
 
 _LAYOUTS = {
     "long": "A row for each pair",

@@ -6,8 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from foresite import limits
-from foresite.errors import InputError
+from foresite.core import limits
+from foresite.core.errors import InputError
 from foresite.files.cells import RawTable, table_of_records
 from foresite.files.choices import Inquiry
 from foresite.files.source import Source

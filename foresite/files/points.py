@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from foresite.errors import Problem
+from foresite.core.errors import Problem
+from foresite.core.market.columns import NAME, SHAPE, SITE_WORDS
 from foresite.files.cells import RawTable, as_ids
 from foresite.files.headings import GEOMETRY, ROLES, usual_word
 from foresite.files.numbers import read_numbers
 from foresite.files.roles import Casting
-from foresite.market.columns import NAME, SHAPE, SITE_WORDS
 
 _PLAIN_NUMBER = r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?"
 

@@ -9,7 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from foresite.errors import InputError, Problem
+from foresite.core.errors import InputError, Problem
+from foresite.core.market import Market, Units
+from foresite.core.market.columns import GEOGRAPHIC, PLANAR
+from foresite.core.market.tables import require_size_within_limits
 from foresite.files.cells import RawTable
 from foresite.files.choices import Choices, Decision, Inquiry, UnansweredError, require_known_keys
 from foresite.files.coordinates import Placing, settle_order, settle_system
@@ -21,9 +24,6 @@ from foresite.files.points import canonical_points
 from foresite.files.roles import Casting, cast_points, cast_the_rest
 from foresite.files.source import Source
 from foresite.files.totals import without_totals
-from foresite.market import Market, Units
-from foresite.market.columns import GEOGRAPHIC, PLANAR
-from foresite.market.tables import require_size_within_limits
 
 OnNote = Callable[[str], object]
 _ENDS = {"customers": "customer", "sites": "site"}

@@ -4,11 +4,11 @@ import re
 
 import pandas as pd
 
-from foresite.errors import Problem, listed, quoted
+from foresite.core.errors import Problem, listed, quoted
+from foresite.core.market.columns import GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
 from foresite.files.cells import RawTable, as_ids, looks_numeric, sampled
 from foresite.files.choices import NONE, Inquiry
 from foresite.files.headings import GEOMETRY, ROLES, is_canonical, is_usual, usual_word
-from foresite.market.columns import GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
 
 WKT = r"(?i)\s*(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*(Z|M|ZM)?\s*\([-+\d\s.,()e]*"
 NOTHING = {"id": "Number the rows", "demand": "1 each", "cost": "1 each"}

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from foresite.document import TABLES, require_known_format, require_known_keys
-from foresite.errors import InputError, Problem, quoted
+from foresite.core.document import TABLES, require_known_format, require_known_keys
+from foresite.core.errors import InputError, Problem, quoted
+from foresite.core.scenario import Scenario
 from foresite.files.choices import Choices, Inquiry
 from foresite.files.decoding import as_utf8
 from foresite.files.json_text import parse_json
 from foresite.files.reading import OnNote, read_tables
 from foresite.files.source import Source
 from foresite.files.writing import write_file
-from foresite.scenario import Scenario
 
 _ALWAYS_SAVED = {
     "customers": {"id", "demand"},

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from foresite import limits
-from foresite.errors import InputError, Problem
+from foresite.core import limits
+from foresite.core.errors import InputError, Problem
 
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from foresite.errors import listed
+from foresite.core.errors import listed
+from foresite.core.market.columns import GEOGRAPHIC, PLANAR
 from foresite.files.cells import RawTable, looks_numeric
 from foresite.files.choices import Inquiry
 from foresite.files.headings import GEOMETRY, is_usual
 from foresite.files.numbers import read_numbers
-from foresite.market.columns import GEOGRAPHIC, PLANAR
 
 _LABEL = (
     r"(?i)((grand|sub|overall) ?-?)?(totals?|totaal|totale|totalt|sum|summe|somme|suma"

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from foresite.errors import InputError, Problem
+from foresite.core.errors import InputError, Problem
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from foresite.locations import DATA
+from foresite.core.locations import DATA
 
 OUTLINES_FILE = DATA / "outlines.npz"
 STEPS_PER_DEGREE = 1000

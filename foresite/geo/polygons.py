@@ -9,9 +9,9 @@ import pandas as pd
 import shapely
 from shapely import Geometry
 
-from foresite.limits import LARGEST_NUMBER
-from foresite.market import Market
-from foresite.market.columns import SHAPE
+from foresite.core.limits import LARGEST_NUMBER
+from foresite.core.market import Market
+from foresite.core.market.columns import SHAPE
 from solvers.arrays import Floats
 
 _POLYGON = re.compile(r"\s*(MULTI)?POLYGON", re.IGNORECASE)

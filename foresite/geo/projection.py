@@ -6,7 +6,7 @@ from pyproj import Geod, Proj
 from shapely import Geometry
 from shapely.affinity import translate
 
-from foresite.geo.distances import EARTH_RADIUS_KM
+from foresite.core.distances import EARTH_RADIUS_KM
 from foresite.geo.polygons import polygons_of, valid
 from solvers.arrays import Floats
 

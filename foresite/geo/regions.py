@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 from foresite.geo.polygons import valid
 from foresite.geo.territory import Territory, territory_of
-from foresite.result import Result
-from foresite.scenario import Scenario
 from solvers.arrays import Ints
 
 _ON_THE_EDGE = 1e-6

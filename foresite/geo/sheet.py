@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from foresite.core.market import Market
 from foresite.geo.projection import wrapped
-from foresite.market import Market
 from solvers.arrays import Floats
 
 LAST_LATITUDE = 89.0

@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from foresite.errors import InputError, Problem
+from foresite.core.errors import InputError, Problem
+from foresite.core.market import Market
 from foresite.geo.outlines import land_in
 from foresite.geo.polygons import edge_of, polygons_of, shapes_of, span_of, valid
 from foresite.geo.projection import plane_around
 from foresite.geo.sheet import Sheet
-from foresite.market import Market
 from solvers.arrays import Bools, Floats, Ints
 
 NO_COORDINATES = Problem(

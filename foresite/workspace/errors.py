@@ -1,6 +1,6 @@
 """What can go wrong with saved work and with workers."""
 
-from foresite.errors import ForesiteError
+from foresite.core.errors import ForesiteError
 
 MEMORY_REMEDY = "Merge nearby customers, keep fewer sites, or close other programs."
 

@@ -9,10 +9,10 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar, get_type_hints
 
-from foresite.errors import ForesiteError
-from foresite.result import Progress, Result
-from foresite.scenario import Scenario
-from foresite.solving import solve
+from foresite.core.errors import ForesiteError
+from foresite.core.result import Progress, Result
+from foresite.core.scenario import Scenario
+from foresite.core.solving import solve
 from foresite.workspace.records import SolveSettings, digest
 
 Answer = TypeVar("Answer")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from foresite.result import Result
-from foresite.scenario import Scenario
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any
 from solvers.game import Game
 
 MODELS = {
-    "worst-case": "solvers.models.worst_case:WorstCase",
-    "stackelberg": "solvers.models.stackelberg:Stackelberg",
-    "regret": "solvers.models.regret:Regret",
+    "worst-case": "solvers.models.nearest.worst_case:WorstCase",
+    "stackelberg": "solvers.models.nearest.stackelberg:Stackelberg",
+    "regret": "solvers.models.nearest.regret:Regret",
     "profit": "solvers.models.profit:Profit",
-    "huff": "solvers.models.huff:Huff",
-    "limited-choice": "solvers.models.limited_choice:LimitedChoice",
+    "huff": "solvers.models.choice.huff:Huff",
+    "limited-choice": "solvers.models.choice.limited_choice:LimitedChoice",
     "fortification": "solvers.models.fortification:Fortification",
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.engines.formulation import Engine, Node
 from solvers.engines.master import Cut
-from solvers.models.limited_choice import LimitedChoice
+from solvers.models.choice.limited_choice import LimitedChoice
 from solvers.published.limited_choice_tangents import TangentMaster, fill
 from solvers.run import Run
 

@@ -8,7 +8,7 @@ from solvers.arrays import Floats
 from solvers.engines.formulation import Engine
 from solvers.engines.master import Cut
 from solvers.errors import MethodUnavailable
-from solvers.models.limited_choice import LimitedChoice
+from solvers.models.choice.limited_choice import LimitedChoice
 from solvers.published.limited_choice_tangents import TangentMaster
 from solvers.run import Run
 from solvers.verdict import Verdict

@@ -6,12 +6,12 @@ The papers minimise lost demand, w / (1 + z). Revenue is w less that, so the cut
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.compiled import kernel
 from solvers.engines.master import Cut
-from solvers.models.limited_choice import LimitedChoice
-from solvers.models.limited_choice.problem import Preferences
-from solvers.models.limited_choice.revenue_master import RevenueMaster
-from solvers.models.limited_choice.tangents import fill_threshold
+from solvers.jit.kernels import kernel
+from solvers.models.choice.limited_choice import LimitedChoice
+from solvers.models.choice.limited_choice.problem import Preferences
+from solvers.models.choice.limited_choice.revenue_master import RevenueMaster
+from solvers.models.choice.limited_choice.tangents import fill_threshold
 from solvers.run import Run
 
 _WHOLE_VIOLATION, _FRACTIONAL_VIOLATION = 1e-8, 1e-4

@@ -8,11 +8,11 @@ from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
 from solvers.engines.formulation import Engine, Formulation, Tuning
 from solvers.engines.master import Cut, Master, not_all, unit_for
 from solvers.errors import MethodUnavailable, Stopped
-from solvers.nearest.contest import NOWHERE, Contest, Indices
-from solvers.nearest.grain import Purse
-from solvers.nearest.pool import ReplyPool
-from solvers.nearest.prizes import Prizes
-from solvers.nearest.rival import Rival
+from solvers.models.nearest.contest import NOWHERE, Contest, Indices
+from solvers.models.nearest.grain import Purse
+from solvers.models.nearest.pool import ReplyPool
+from solvers.models.nearest.prizes import Prizes
+from solvers.models.nearest.rival import Rival
 from solvers.run import Run
 
 _MOST_PAIRS = 500_000

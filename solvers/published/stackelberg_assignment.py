@@ -8,10 +8,10 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, sites_of
 from solvers.engines.formulation import Engine, Node
 from solvers.engines.master import Cut
-from solvers.models.stackelberg import Stackelberg
-from solvers.nearest.contest import NOWHERE, Indices
-from solvers.nearest.master import cap_on_one_plan
-from solvers.nearest.prizes import Prizes, customers_won, leader_prizes
+from solvers.models.nearest.contest import NOWHERE, Indices
+from solvers.models.nearest.master import cap_on_one_plan
+from solvers.models.nearest.prizes import Prizes, customers_won, leader_prizes
+from solvers.models.nearest.stackelberg import Stackelberg
 from solvers.published.nearest_assignment import (
     AssignmentModel,
     Choice,

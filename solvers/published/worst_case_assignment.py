@@ -7,9 +7,9 @@ import numpy as np
 from solvers.arrays import Bools, Floats, sites_of
 from solvers.engines.formulation import Engine, Node
 from solvers.engines.master import Cut
-from solvers.models.worst_case import WorstCase
-from solvers.nearest.contest import NOWHERE
-from solvers.nearest.prizes import Prizes, customers_won
+from solvers.models.nearest.contest import NOWHERE
+from solvers.models.nearest.prizes import Prizes, customers_won
+from solvers.models.nearest.worst_case import WorstCase
 from solvers.published.nearest_assignment import AssignmentModel, Choice, prizes_against_defence, sparse_cut
 from solvers.run import Run
 from solvers.verdict import Verdict

@@ -9,9 +9,9 @@ import pandas as pd
 import streamlit as st
 
 from foresite import Scenario
-from foresite.result import Result
-from foresite.ui.map_events import MapClick
-from foresite.ui.map_view import show_map
+from foresite.core.result import Result
+from foresite.ui.map.events import MapClick
+from foresite.ui.map.view import show_map
 
 st.set_page_config(layout="wide")
 folder, state = Path(os.environ["MAP_CASES"]), st.session_state

@@ -7,8 +7,8 @@ import sys
 import time
 import urllib.request
 
-from foresite.locations import APP, ROOT
-from foresite.workspace.store import Workspace
+from foresite.core.locations import APP, ROOT
+from foresite.workspace.storage.store import Workspace
 
 PATIENCE = 90
 """Seconds. Generous, because a test waits for a condition and never for the clock."""

@@ -4,9 +4,9 @@ import geopandas as gpd
 import pytest
 from playwright.sync_api import expect
 
-from foresite.examples import example, front_page_foresight
+from foresite.core.numbers import number
+from foresite.datasets.examples import example, front_page_foresight
 from foresite.exports.export import export
-from foresite.figures.numbers import number
 from tests.browser.map_driver import MapDriver
 from tests.support.pictures import MARKUP, answered, village
 

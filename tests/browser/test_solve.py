@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from foresite.generators import generate
+from foresite.datasets.generators import generate
 from foresite.workspace.records import SolveSettings
 from tests.browser.map_driver import MapDriver
 from tests.support.street import street

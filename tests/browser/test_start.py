@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from foresite.examples import EXAMPLES, FRONT_PAGE, front_page_foresight
+from foresite.datasets.examples import EXAMPLES, FRONT_PAGE, front_page_foresight
 from tests.browser.map_driver import MapDriver
 from tests.support.street import street
 

@@ -6,9 +6,9 @@ import time
 
 from streamlit.testing.v1 import AppTest
 
-from foresite.locations import APP
-from foresite.ui import services
-from foresite.ui.navigation import PAGES
+from foresite.core.locations import APP
+from foresite.ui.state import services
+from foresite.ui.state.navigation import PAGES
 
 PATIENCE = 120
 

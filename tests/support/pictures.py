@@ -7,7 +7,7 @@ import pandas as pd
 
 import foresite
 from foresite import Market, Scenario
-from foresite.market.market import Units
+from foresite.core.market.market import Units
 
 FORMULA, MARKUP = "=SUM(A1)", "<b>x</b>"
 _PARAMETERS = {

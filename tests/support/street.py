@@ -5,7 +5,7 @@ the rival's one site stands with the mall and wins the tie. So the mall promises
 """
 
 from foresite import Market, Scenario
-from foresite.market import Units
+from foresite.core.market import Units
 
 _PLACES = {"mall": (0, 100), "park": (10, 60), "dock": (20, 30), "farm": (30, 8)}
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from foresite.market import Market, editing
-from foresite.market.editing import Table
-from foresite.ui.layout import MAP_HEIGHT
-from foresite.ui.map_events import AreaDrawn, MapClick, MapEvent, PointClick, PointDrag, Tool
-from foresite.ui.map_view import show_map
+from foresite.core.market import Market, editing
+from foresite.core.market.editing import Table
+from foresite.ui.map.events import AreaDrawn, MapClick, MapEvent, PointClick, PointDrag, Tool
+from foresite.ui.map.view import show_map
 from foresite.ui.market_page.editor import Edit, Editor
-from foresite.ui.text import guarded
+from foresite.ui.widgets.layout import MAP_HEIGHT
+from foresite.ui.widgets.text import guarded
 
 _TOOLBAR_HEIGHT = 34
 _GRID_SITES = 25
@@ -68,7 +68,7 @@ def show_drawing(editor: Editor) -> None:
         grid_sites = _grid_size() if name == "Grid" else _GRID_SITES
     with canvas:
         show_map(
-            editor.desk.scenario,
+            editor.session.scenario,
             key="market-map",
             height=MAP_HEIGHT - _TOOLBAR_HEIGHT,
             tool=PENS[name].tool,

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from foresite.errors import InputError
-from foresite.market import Market
-from foresite.market.editing import Table
-from foresite.scenario import Scenario
-from foresite.ui.desk import Desk
-from foresite.ui.text import notify, plain
+from foresite.core.errors import InputError
+from foresite.core.market import Market
+from foresite.core.market.editing import Table
+from foresite.core.scenario import Scenario
+from foresite.ui.state.session import Session
+from foresite.ui.widgets.text import notify, plain
 
 Edit = Callable[[Market], Market]
 
@@ -21,9 +21,9 @@ _UNDO_ROWS = 30_000_000
 
 @dataclass
 class Editor:
-    desk: Desk
+    session: Session
     market: Market
-    """As the last edit left it. Any other market on the desk came from elsewhere, and ends the history."""
+    """As the last edit left it. Any other market on the session came from elsewhere, and ends the history."""
     table: Table = "sites"
     selected: set[str] = field(default_factory=set)
     """Ids in the table on show."""
@@ -34,7 +34,7 @@ class Editor:
 
     def apply(self, *edits: Edit, from_table: bool = False) -> None:
         """Each edit is one step to undo. One that is refused is reported, and the others still count."""
-        scenario, refusals = self.desk.scenario, []
+        scenario, refusals = self.session.scenario, []
         for edit in edits:
             try:
                 market = edit(scenario.market)
@@ -62,7 +62,7 @@ class Editor:
 
     def _travel(self, origin: list[Scenario], other: list[Scenario]) -> None:
         if origin:
-            then, now = origin.pop(), self.desk.scenario
+            then, now = origin.pop(), self.session.scenario
             other.append(now)
             self._save(now.replace(market=then.market, pinned=then.pinned, banned=then.banned), refresh=True)
 
@@ -71,14 +71,16 @@ class Editor:
         if self.selected:
             self.selected &= set(getattr(self.market, self.table)["id"].tolist())
         self.revision += refresh
-        self.desk.update(scenario)
+        self.session.update(scenario)
 
 
-def editor_of(desk: Desk) -> Editor:
+def editor_of(session: Session) -> Editor:
     editor: Editor | None = st.session_state.get("market-editor")
-    if editor is None or editor.market != desk.scenario.market:
+    if editor is None or editor.market != session.scenario.market:
         revision = editor.revision + 1 if editor else 0
-        editor = st.session_state["market-editor"] = Editor(desk, desk.scenario.market, revision=revision)
+        editor = st.session_state["market-editor"] = Editor(
+            session, session.scenario.market, revision=revision
+        )
     return editor
 
 

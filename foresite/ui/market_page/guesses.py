@@ -8,7 +8,7 @@ from foresite.files.choices import NONE, Decision
 from foresite.files.headings import ROLES
 from foresite.files.reading import Reading
 from foresite.ui.market_page.words import LABELS
-from foresite.ui.text import plain
+from foresite.ui.widgets.text import plain
 
 Choose = Callable[[str, str, str | None], None]
 """Takes a table, a topic and the value."""

@@ -1,15 +1,15 @@
-"""The ways to come by a market, and the step from a preview to the desk."""
+"""The ways to come by a market, and the step from a preview to the session."""
 
 from collections.abc import Callable
 
 import streamlit as st
 
-from foresite.scenario import Scenario
-from foresite.ui.desk import Desk
-from foresite.ui.layout import MAP_HEIGHT
-from foresite.ui.map_view import show_map
+from foresite.core.scenario import Scenario
+from foresite.ui.map.view import show_map
 from foresite.ui.market_page.words import headcount
-from foresite.ui.text import guarded, notify, plain
+from foresite.ui.state.session import Session
+from foresite.ui.widgets.layout import MAP_HEIGHT
+from foresite.ui.widgets.text import guarded, notify, plain
 
 MODES = ("Edit", "Upload", "Real place", "Generate", "Blank")
 _KEY = "market-mode"
@@ -33,19 +33,21 @@ def show_preview(scenario: Scenario, height: int = MAP_HEIGHT, key: str = "marke
 
 
 def offer(
-    desk: Desk, build: Callable[[], Scenario], label: str = "Use this market", *, ready: bool = True
+    session: Session, build: Callable[[], Scenario], label: str = "Use this market", *, ready: bool = True
 ) -> None:
-    st.button(label, type="primary", on_click=_adopt, args=(desk, build), disabled=not ready, width="stretch")
+    st.button(
+        label, type="primary", on_click=_adopt, args=(session, build), disabled=not ready, width="stretch"
+    )
 
 
 @guarded()
-def _adopt(desk: Desk, build: Callable[[], Scenario]) -> None:
+def _adopt(session: Session, build: Callable[[], Scenario]) -> None:
     """A new scenario, so that the old one is not lost; but an empty one is simply filled."""
-    old, scenario = desk.scenario, build()
-    if desk.id and old.market.customers.empty and old.market.sites.empty:
-        desk.update(scenario.replace(name=old.name or scenario.name))
+    old, scenario = session.scenario, build()
+    if session.id and old.market.customers.empty and old.market.sites.empty:
+        session.update(scenario.replace(name=old.name or scenario.name))
     else:
-        if desk.id:
+        if session.id:
             notify("This is a new scenario. The one before it is kept under Scenarios.")
-        desk.start(scenario)
+        session.start(scenario)
     switch_to("Edit")

@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 import streamlit as st
 
-from foresite.market import Units
-from foresite.market.cautions import cautions
+from foresite.core.cautions import cautions
+from foresite.core.market import Units
 from foresite.ui.market_page.editor import Editor
 from foresite.ui.market_page.words import headcount
-from foresite.ui.text import guarded, plain, show_problems
+from foresite.ui.widgets.text import guarded, plain, show_problems
 
 _UNIT_EXAMPLES = {"demand": "people", "distance": "min", "money": "k€"}
 
@@ -30,15 +30,15 @@ def show_next_steps(editor: Editor) -> None:
         if editor.market.is_empty:
             st.caption("Solving needs a customer and a site.", width="content")
         else:
-            editor.desk.link("Solve", "Go on to solve", primary=True)
+            editor.session.link("Solve", "Go on to solve", primary=True)
     with st.container(key="slot-market-cautions"):
-        show_problems(cautions(editor.desk.scenario), warning=True)
+        show_problems(cautions(editor.session.scenario), warning=True)
 
 
 def _details(editor: Editor) -> None:
-    desk, market = editor.desk, editor.market
+    session, market = editor.session, editor.market
     with st.form("market-details", border=False):
-        name = st.text_input("Scenario name", desk.scenario.name, 200, placeholder="Untitled scenario")
+        name = st.text_input("Scenario name", session.scenario.name, 200, placeholder="Untitled scenario")
         words = {
             quantity: st.text_input(
                 f"Unit of {quantity}",
@@ -50,7 +50,7 @@ def _details(editor: Editor) -> None:
             for quantity, word in asdict(market.units).items()
         }
         if st.form_submit_button("Save"):
-            desk.update(desk.scenario.replace(name=name.strip()))
+            session.update(session.scenario.replace(name=name.strip()))
             editor.apply(lambda market: market.replace(units=Units(**words)))
             st.rerun()
     if market.distances is None:

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from foresite.market import Market, columns, editing
-from foresite.market.editing import Table
-from foresite.ui.controlled import controlled
+from foresite.core.market import Market, columns, editing
+from foresite.core.market.editing import Table
 from foresite.ui.market_page.editor import Editor
 from foresite.ui.market_page.words import HELP, LABELS, VALUES
-from foresite.ui.text import guarded
+from foresite.ui.widgets.controlled import controlled
+from foresite.ui.widgets.text import guarded
 
 _TICK = "selected"
 _HEIGHT = 337

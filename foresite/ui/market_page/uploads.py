@@ -1,4 +1,4 @@
-"""Uploading tables. Nothing reaches the desk until the user has seen the preview and agreed."""
+"""Uploading tables. Nothing reaches the session until the user has seen the preview and agreed."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -7,19 +7,19 @@ from typing import Any
 
 import streamlit as st
 
-from foresite import manual
-from foresite.document import TABLES
+from foresite.core.document import TABLES
+from foresite.core.scenario import Scenario
 from foresite.files.formats import SUFFIXES
 from foresite.files.headings import ROLES
 from foresite.files.reading import Reading, read_tables
 from foresite.files.source import Source
 from foresite.files.templates import template_bytes
-from foresite.scenario import Scenario
-from foresite.ui.desk import Desk
-from foresite.ui.layout import MAP_HEIGHT, empty_state
 from foresite.ui.market_page.guesses import show_guesses, show_questions
 from foresite.ui.market_page.modes import offer, show_preview
-from foresite.ui.text import show_problems
+from foresite.ui.state.session import Session
+from foresite.ui.widgets import manual
+from foresite.ui.widgets.layout import MAP_HEIGHT, empty_state
+from foresite.ui.widgets.text import show_problems
 
 _LABELS = {"customers": "Customers", "sites": "Sites", "distances": "Distances or drive times (optional)"}
 _GUESSES_HEIGHT = 130
@@ -48,8 +48,8 @@ class _Upload:
         if value is not None:
             self.choices[f"{table}.{topic}"] = value
 
-    def read(self, kept: list[str], desk: Desk) -> Reading | None:
-        market = desk.scenario.market
+    def read(self, kept: list[str], session: Session) -> Reading | None:
+        market = session.scenario.market
         inputs = (dict(self.sources), dict(self.choices), kept, market if kept else None)
         if inputs != self.inputs:
             tables = {table: source for table, (_, source) in self.sources.items()}
@@ -60,23 +60,23 @@ class _Upload:
         return self.reading
 
 
-def show_upload_controls(desk: Desk) -> None:
+def show_upload_controls(session: Session) -> None:
     upload: _Upload = st.session_state.setdefault("market-upload", _Upload())
     with st.container(key="market-files", gap="xsmall"):
         for table in TABLES:
             upload.receive(table, st.file_uploader(_LABELS[table], SUFFIXES, key=f"market-file-{table}"))
-    reading = upload.read([table for table in TABLES[:2] if _keeps(desk, upload, table)], desk)
+    reading = upload.read([table for table in TABLES[:2] if _keeps(session, upload, table)], session)
     if reading is not None:
         show_questions(reading, upload.choose)
         show_problems(reading.problems)
         ready = reading.market is not None and not reading.questions
-        offer(desk, partial(_scenario, desk, upload, reading), ready=ready)
+        offer(session, partial(_scenario, session, upload, reading), ready=ready)
         show_problems(reading.remarks, warning=True)
         if upload.choices:
             st.button("Forget my choices", type="tertiary", on_click=upload.choices.clear)
 
 
-def show_upload_preview(desk: Desk) -> None:
+def show_upload_preview(session: Session) -> None:
     upload: _Upload = st.session_state["market-upload"]
     if upload.reading is None:
         _show_introduction()
@@ -88,22 +88,22 @@ def show_upload_preview(desk: Desk) -> None:
         ).space()
     else:
         refitting_for_each_file = f"upload-preview-{len(upload.sources)}"
-        preview = desk.scenario.with_market(upload.reading.market)
+        preview = session.scenario.with_market(upload.reading.market)
         show_preview(preview, MAP_HEIGHT - _GUESSES_HEIGHT, refitting_for_each_file)
 
 
-def _keeps(desk: Desk, upload: _Upload, table: str) -> bool:
-    count = len(getattr(desk.scenario.market, table))
+def _keeps(session: Session, upload: _Upload, table: str) -> bool:
+    count = len(getattr(session.scenario.market, table))
     if not upload.sources or table in upload.sources or not count:
         return False
     only_distances = list(upload.sources) == ["distances"]
     return st.checkbox(f"Keep the open market's {count:,} {table}", value=only_distances)
 
 
-def _scenario(desk: Desk, upload: _Upload, reading: Reading) -> Scenario:
+def _scenario(session: Session, upload: _Upload, reading: Reading) -> Scenario:
     files = [source.name for _, source in map(upload.sources.__getitem__, sorted(upload.sources))]
     name, notes = PurePosixPath(files[0]).stem, f"Read from {', '.join(dict.fromkeys(files))}."
-    return Scenario.suggested(reading.settled(), desk.scenario.model, name=name, notes=notes)
+    return Scenario.suggested(reading.settled(), session.scenario.model, name=name, notes=notes)
 
 
 def _show_introduction() -> None:

@@ -1,7 +1,7 @@
 """The market's columns and values in the user's words."""
 
-from foresite.figures.numbers import amount, counted
-from foresite.market import Market
+from foresite.core.market import Market
+from foresite.core.numbers import amount, counted
 
 LABELS = {
     "id": "Id",

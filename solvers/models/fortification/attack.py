@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.compiled import halted, kernel
+from solvers.jit.kernels import halted, kernel
 from solvers.models.fortification.network import Losses
 
 _LOST, _UNDECIDED, _SPARED = 0, 1, 1 << 20

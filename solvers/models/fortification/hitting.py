@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Ints
-from solvers.compiled import bit_count, halted, kernel, lowest_bit
+from solvers.jit.kernels import bit_count, halted, kernel, lowest_bit
 from solvers.models.fortification.attack import find_attack, shrink
 from solvers.models.fortification.network import Losses
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from solvers.algorithms.facility_location.problem import Problem, list_starts, statuses
+from solvers.algorithms.facility_location.search import NO_NODE_LIMIT, locate
 from solvers.arrays import EQUAL_WITHIN, Bools, Ints, sites_of
 from solvers.errors import Unsolvable
-from solvers.facility_location.problem import Problem, list_starts, statuses
-from solvers.facility_location.search import NO_NODE_LIMIT, locate
 from solvers.instance import Instance
 from solvers.run import Run
 

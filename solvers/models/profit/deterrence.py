@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.algorithms.facility_location.bound import paced
+from solvers.algorithms.facility_location.branching import fill_budget
+from solvers.algorithms.facility_location.problem import CLOSED, OPEN, Statuses
 from solvers.arrays import Floats, Ints
-from solvers.compiled import halted, kernel
-from solvers.facility_location.bound import paced
-from solvers.facility_location.branching import fill_budget
-from solvers.facility_location.problem import CLOSED, OPEN, Statuses
+from solvers.jit.kernels import halted, kernel
 from solvers.models.profit.holding import Stakes
 
 _MEMORY = 0.5

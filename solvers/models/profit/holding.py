@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.algorithms.facility_location.problem import Problem
 from solvers.arrays import Bools, Floats, Ints
-from solvers.compiled import kernel
-from solvers.facility_location.problem import Problem
+from solvers.jit.kernels import kernel
 from solvers.models.profit.rankings import Rankings
 
 _MOST_COMPARISONS = 4_000_000

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.algorithms.facility_location.problem import statuses
+from solvers.algorithms.facility_location.search import NO_NODE_LIMIT
 from solvers.arrays import Bools, Sites, as_sites, mask_of, sites_of, widened
-from solvers.facility_location.problem import statuses
-from solvers.facility_location.search import NO_NODE_LIMIT
 from solvers.instance import Instance
 from solvers.models.profit.holding import Stakes, stakes_of
 from solvers.models.profit.rankings import Rankings

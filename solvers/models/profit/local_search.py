@@ -6,10 +6,10 @@ from itertools import cycle
 
 import numpy as np
 
+from solvers.algorithms.facility_location.branching import budget_left, round_usage
+from solvers.algorithms.facility_location.search import locate
 from solvers.arrays import Bools, Floats, Sites, as_sites, mask_of
-from solvers.compiled import kernel
-from solvers.facility_location.branching import budget_left, round_usage
-from solvers.facility_location.search import locate
+from solvers.jit.kernels import kernel
 from solvers.models.profit.deterrence import deter, new_prices
 from solvers.models.profit.holding import bounding_problem
 from solvers.models.profit.leader import Leader

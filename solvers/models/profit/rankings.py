@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.algorithms.facility_location.problem import list_starts
 from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints, widened
-from solvers.facility_location.problem import list_starts
 from solvers.instance import Instance
 
 

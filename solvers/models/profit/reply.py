@@ -2,11 +2,19 @@
 
 import numpy as np
 
+from solvers.algorithms.facility_location.bound import new_relaxation, tighten
+from solvers.algorithms.facility_location.problem import (
+    CLOSED,
+    FREE,
+    Problem,
+    Statuses,
+    improve,
+    sum_over,
+    value_of,
+)
+from solvers.algorithms.facility_location.search import best_sites
 from solvers.arrays import Bools, Floats, Ints
-from solvers.compiled import kernel
-from solvers.facility_location.bound import new_relaxation, tighten
-from solvers.facility_location.problem import CLOSED, FREE, Problem, Statuses, improve, sum_over, value_of
-from solvers.facility_location.search import best_sites
+from solvers.jit.kernels import kernel
 from solvers.models.profit.rankings import Rankings
 
 _TIE_WEIGHT = 1e-3

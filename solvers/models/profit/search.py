@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.algorithms.facility_location.branching import budget_left, fix_by_reduced_gain, nearest_to, split
+from solvers.algorithms.facility_location.problem import OPEN, Statuses
 from solvers.arrays import Bools, Floats, Ints
-from solvers.compiled import halted, kernel
-from solvers.facility_location.branching import budget_left, fix_by_reduced_gain, nearest_to, split
-from solvers.facility_location.problem import OPEN, Statuses
+from solvers.jit.kernels import halted, kernel
 from solvers.models.profit.deterrence import Prices, deter, narrow, new_prices, scratch_copy
 from solvers.models.profit.holding import Stakes
 from solvers.models.profit.leader import Leader

@@ -11,7 +11,7 @@ import shapely
 from PIL import Image
 
 import foresite
-from foresite.errors import InputError
+from foresite.core.errors import InputError
 from foresite.exports.export import SUFFIXES, export
 from foresite.exports.report import map_png, report_html
 from foresite.exports.spreadsheets import csv_of

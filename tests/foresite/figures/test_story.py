@@ -4,12 +4,12 @@ import pytest
 
 from foresite import Market, Scenario
 from foresite.analysis.foresight import foresight
-from foresite.figures.bars import Bar, BarChart, foresight_bars, model_bars
-from foresite.figures.charts import progress_chart
+from foresite.core.market.market import Units
+from foresite.figures.charts.bars import Bar, BarChart, foresight_bars, model_bars
+from foresite.figures.charts.progress import progress_chart
 from foresite.figures.story import story
-from foresite.figures.summary import foresight_sentence, key_figures, plain_summary
-from foresite.figures.tables import site_table
-from foresite.market.market import Units
+from foresite.figures.text.summary import foresight_sentence, key_figures, plain_summary
+from foresite.figures.text.tables import site_table
 from tests.support.pictures import FORMULA, MARKUP, MODELS, answered
 
 

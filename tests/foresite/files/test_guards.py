@@ -13,7 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from foresite import InputError, limits
+from foresite import InputError
+from foresite.core import limits
 from foresite.files import isolated
 from foresite.files.scenarios import parse_upload
 from foresite.files.source import Source

@@ -1,6 +1,6 @@
 import pytest
 
-from foresite.ui import services
+from foresite.ui.state import services
 from tests.support.dashboard import Dashboard
 
 

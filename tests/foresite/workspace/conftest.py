@@ -1,6 +1,6 @@
 import pytest
 
-from foresite.workspace.store import Workspace
+from foresite.workspace.storage.store import Workspace
 
 
 @pytest.fixture

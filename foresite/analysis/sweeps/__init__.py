@@ -1,0 +1,1 @@
+"""Many solves over a grid of settings, on local workers or on Dask."""

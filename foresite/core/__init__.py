@@ -1,0 +1,1 @@
+"""Markets, scenarios and results, and solving one. Nothing here imports the rest of Foresite."""

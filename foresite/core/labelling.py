@@ -1,0 +1,109 @@
+"""Ids come back, once: the solvers' answers and errors in the scenario's own terms."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from foresite.core.errors import ForesiteError, InputError, MethodError, Problem, listed, quoted
+from foresite.core.result import Allocation, Holding, Progress, Result, Total
+from foresite.core.scenario import Scenario
+from solvers.audit import relative_gap
+from solvers.driver import Answer, Attempt
+from solvers.errors import CheckFailed, MethodUnavailable, Unsolvable
+from solvers.jit.kernels import is_compiling
+
+
+def result_of(
+    scenario: Scenario, attempt: Attempt, answer: Answer, formulation: str | None, history: list[Progress]
+) -> Result:
+    game, record, verdict, outcome = attempt.game, attempt.record, answer.verdict, answer.outcome
+    demand, contested = game.instance.demand, scenario.traits.choice != "network"
+    unserved_share = (1 - outcome.leader_share - outcome.follower_share).clip(min=0)
+    unserved_share[unserved_share < 1e-12] = 0
+    return Result(
+        model=scenario.model,
+        method=record.method,
+        formulation=formulation,
+        status=answer.status,
+        objective=outcome.value,
+        exact=verdict.exact,
+        bound=answer.bound,
+        gap=answer.gap,
+        leader_sites=_ids(scenario, verdict.plan),
+        follower_sites=_ids(scenario, verdict.reply),
+        leader_demand=float(demand @ outcome.leader_share) if contested else None,
+        follower_demand=float(demand @ outcome.follower_share) if contested else None,
+        unserved_demand=float(demand @ unserved_share) if contested else None,
+        budget_used=game.plan_cost(verdict.plan),
+        budget=game.budget,
+        seconds=answer.seconds,
+        lazy_cuts=record.lazy_cuts,
+        nodes=record.nodes,
+        notes=list(dict.fromkeys(record.notes)),
+        totals={
+            each.key: Total(label=each.label, value=each.value, unit=each.unit) for each in outcome.totals
+        },
+        groups={key: _ids(scenario, sites) for key, sites in verdict.groups.items()},
+        holdings=[
+            Holding(
+                site=scenario.market.site_ids[each.site],
+                firm=each.firm,
+                demand=each.demand,
+                revenue=each.revenue,
+            )
+            for each in outcome.holdings
+        ],
+        allocation=Allocation(
+            leader_share=outcome.leader_share.tolist(),
+            follower_share=outcome.follower_share.tolist(),
+            served_by=outcome.served_by.tolist(),
+            served_before=None if outcome.served_before is None else outcome.served_before.tolist(),
+        ),
+        history=[
+            *history,
+            Progress(seconds=answer.seconds, objective=outcome.value, bound=answer.bound, gap=answer.gap),
+        ],
+        fingerprint=scenario.fingerprint,
+    )
+
+
+def progress_of(scenario: Scenario, attempt: Attempt) -> Progress:
+    record = attempt.record
+    best, bound = record.best or record.estimate, record.bound
+    return Progress(
+        seconds=attempt.seconds,
+        objective=None if best is None else best.value,
+        exact=best is None or best.exact,
+        bound=bound,
+        gap=relative_gap(attempt.game, best.value, bound)
+        if best and best.exact and bound is not None
+        else None,
+        leader_sites=_ids(scenario, best.plan) if best else [],
+        method=record.method,
+        nodes=record.nodes,
+        lazy_cuts=record.lazy_cuts,
+        compiling=is_compiling(),
+    )
+
+
+@contextmanager
+def plain_errors(scenario: Scenario) -> Iterator[None]:
+    try:
+        yield
+    except Unsolvable as error:
+        customers = scenario.market.customers["id"].iloc[list(error.customers)]
+        names = {
+            "sites": listed([quoted(site) for site in _ids(scenario, error.sites)]),
+            "customers": listed([quoted(customer) for customer in customers]),
+        }
+        raise InputError(Problem(error.cause.format_map(names), error.remedy)) from None
+    except MethodUnavailable as error:
+        raise MethodError(str(error).strip()) from None
+    except CheckFailed as error:
+        remedy = "No plan is reported. This is a fault in Foresite: please report it, and try another method."
+        raise ForesiteError(f"{error} {remedy}") from error
+    except MemoryError:
+        raise MethodError("The solve ran out of memory. Merge customers, or keep fewer sites.") from None
+
+
+def _ids(scenario: Scenario, rows: Iterable[int]) -> list[str]:
+    return [scenario.market.site_ids[row] for row in rows]

@@ -1,0 +1,1 @@
+"""Charts of a result, of a solve's progress and of a sweep."""

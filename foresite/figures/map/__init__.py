@@ -1,0 +1,1 @@
+"""The map: its layers, and the Plotly figure and the PNG that are drawn from them."""

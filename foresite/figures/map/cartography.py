@@ -1,0 +1,116 @@
+"""Puts a scenario and its result together as a Picture."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from foresite.core.errors import InputError
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures import theme
+from foresite.figures.map.area_layers import land_layer, region_layers, shape_layers, trip_layers
+from foresite.figures.map.customer_layers import MOST_MARKS, customer_layers
+from foresite.figures.map.labels import site_labels
+from foresite.figures.map.site_layers import site_layers
+from foresite.figures.picture import Bounds, Marks, Picture, Shapes
+from foresite.figures.text.tables import require_result_to_fit
+from foresite.geo.sheet import Sheet
+from foresite.geo.territory import NO_COORDINATES
+from solvers.arrays import Floats
+
+_EMPTY_WORLD: Bounds = (-140.0, -55.0, 160.0, 80.0)
+_EMPTY_PLANE: Bounds = (0.0, 0.0, 100.0, 100.0)
+
+
+class Cartographer:
+    """Works out once what no zoom changes. The land and crowds of customers are drawn for each window."""
+
+    def __init__(self, scenario: Scenario, result: Result | None = None) -> None:
+        market = scenario.market
+        if market.axes is None:
+            raise InputError(NO_COORDINATES)
+        if result is not None:
+            require_result_to_fit(scenario, result)
+        self.scenario, self.result = scenario, result
+        sheet = Sheet.of(market)
+        self._customers, sites = sheet.place(market.customer_points), sheet.place(market.site_points)
+        self.points = np.vstack([self._customers, sites])
+        self._areas = list(shape_layers(market, sheet))
+        self.extent = _extent(self.points, self._areas, market.geographic)
+        if result is not None:
+            self._areas += region_layers(scenario, result, sheet) + trip_layers(market, result, sheet)
+        self._sites = site_layers(scenario, result, sites)
+        self._labels = site_labels(
+            self._sites, market.site_labels, self.extent, with_candidates=result is None
+        )
+
+    @property
+    def depends_on_window(self) -> bool:
+        return self.scenario.market.geographic or len(self._customers) > MOST_MARKS
+
+    @property
+    def whole_window(self) -> Bounds:
+        """Holds what a frame of any usual shape shows when the market fills it."""
+        west, south, east, north = self.extent
+        x, y, reach = (west + east) / 2, (south + north) / 2, max(east - west, north - south)
+        return x - 1.5 * reach, y - reach, x + 1.5 * reach, y + reach
+
+    def picture(self, window: Bounds | None = None) -> Picture:
+        window, geographic = window or self.whole_window, self.scenario.market.geographic
+        customers = customer_layers(self.scenario, self.result, self._customers, window)
+        gathered = any("" in layer.ids for layer in customers)
+        return Picture(
+            layers=[
+                *([land_layer(window)] if geographic else []),
+                *self._areas,
+                *_sharing_tooltips(customers, self._sites),
+                *_sharing_tooltips(self._sites, customers),
+            ],
+            labels=self._labels,
+            extent=self.extent,
+            geographic=geographic,
+            background=theme.SEA if geographic else theme.GROUND,
+            note="Nearby customers are drawn as one" if gathered else "",
+        )
+
+
+def _extent(points: Floats, areas: list[Shapes], geographic: bool) -> Bounds:
+    """Around the points, and around the market's polygons unless they reach far beyond them."""
+    if not len(points):
+        return _EMPTY_WORLD if geographic else _EMPTY_PLANE
+    low, high = points.min(axis=0), points.max(axis=0)
+    around_one_point = 0.05 if geographic else max(10.0, np.abs(high).max() * 1e-6)
+    pad = 0.07 * (high - low).max() or around_one_point
+    if areas:
+        corners = shapely.total_bounds([shape for layer in areas for shape in layer.geometries]).reshape(2, 2)
+        wider = np.minimum(low, corners[0]), np.maximum(high, corners[1])
+        if (wider[1] - wider[0]).max() < 2 * (high - low).max():
+            (low, high), pad = wider, 0.6 * pad
+    west, south, east, north = map(float, np.concatenate([low - pad, high + pad]))
+    return west, south, east, north
+
+
+def _sharing_tooltips(layers: list[Marks], others: list[Marks]) -> list[Marks]:
+    """Plotly shows one tooltip at a point, so a town that is also a site tells of both, the site first."""
+    at = {
+        tuple(point): tip
+        for layer in others
+        for point, tip in zip(layer.points.tolist(), layer.tooltips, strict=False)
+    }
+
+    def shared(layer: Marks, point: list[float], own: str) -> str:
+        other = at.get(tuple(point))
+        if other is None:
+            return own
+        return "<br> <br>".join((own, other) if layer.kind == "site" else (other, own))
+
+    return [
+        replace(
+            layer,
+            tooltips=[
+                shared(layer, *mark) for mark in zip(layer.points.tolist(), layer.tooltips, strict=False)
+            ],
+        )
+        for layer in layers
+    ]

@@ -1,0 +1,131 @@
+"""Paints a Picture as a PNG with Pillow, so that the command line needs no browser."""
+
+import io
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+import shapely
+from PIL import Image, ImageDraw, ImageFont
+
+from foresite.figures import theme
+from foresite.figures.map.labels import FONT_SIZE, SIDES
+from foresite.figures.map.symbols import CORNERS
+from foresite.figures.picture import Label, Marks, Picture, Shapes, Style
+from foresite.geo.polygons import polygons_of
+from solvers.arrays import Floats
+
+_WIDTH, _LEAST_HEIGHT, _GREATEST_HEIGHT = 900, 460, 680
+_SCALE = 4
+"""Pillow does not smooth edges, so it paints at four times the size and the file keeps twice."""
+_LEGEND_ROW, _MARGIN = 24, 12
+_FONTS = ("LiberationSans-Regular.ttf", "arial.ttf", "Arial.ttf", "DejaVuSans.ttf")
+_ANCHORS = {(0, 1): "mb", (0, -1): "mt", (1, 0): "lm", (-1, 0): "rm"}
+
+
+def png_of(picture: Picture) -> bytes:
+    painter = _Painter(picture)
+    for layer in picture.layers:
+        if isinstance(layer, Marks):
+            for centre, size in zip(painter.pixels(layer.points), layer.sizes, strict=True):
+                painter.mark(centre, size, layer.style)
+        else:
+            painter.shapes(layer)
+    for label in picture.labels:
+        if label.least_zoom <= painter.zoom:
+            painter.label(label)
+    painter.legend()
+    file = io.BytesIO()
+    painter.image.reduce(2).save(file, "PNG", dpi=(192, 192))
+    return file.getvalue()
+
+
+class _Painter:
+    def __init__(self, picture: Picture) -> None:
+        west, south, east, north = picture.extent
+        self.height = int(np.clip(_WIDTH * (north - south) / (east - west), _LEAST_HEIGHT, _GREATEST_HEIGHT))
+        self.zoom = picture.zoom_to_fit(_WIDTH, self.height)
+        self.middle = np.array([west + east, south + north]) / 2
+        half = (np.array([_WIDTH, self.height]) / 2 + _MARGIN) / self.zoom
+        self.frame = (*(self.middle - half), *(self.middle + half))
+        self.entries = _legend_places(picture)
+        rows = 1 + max((row for _, _, row, _ in self.entries), default=0)
+        size = (_WIDTH * _SCALE, (self.height + rows * _LEGEND_ROW + _MARGIN) * _SCALE)
+        self.image = Image.new("RGB", size, picture.background)
+        self.draw = ImageDraw.Draw(self.image, "RGBA")
+
+    def pixels(self, points: Floats) -> Floats:
+        return ((points - self.middle) * (self.zoom, -self.zoom) + (_WIDTH / 2, self.height / 2)) * _SCALE
+
+    def shapes(self, layer: Shapes) -> None:
+        style, parts = layer.style, shapely.get_parts(shapely.clip_by_rect(layer.geometries, *self.frame))
+        polygons = polygons_of(parts)
+        if style.fill:
+            mask = Image.new("L", self.image.size)
+            stencil = ImageDraw.Draw(mask)
+            # Largest first, so that no hole wipes out an island inside it.
+            for polygon in sorted(polygons, key=lambda each: -each.envelope.area):
+                stencil.polygon(self._path(polygon.exterior), round(255 * style.opacity))
+                for hole in polygon.interiors:
+                    stencil.polygon(self._path(hole), 0)
+            self.image.paste(style.fill, mask=mask)
+        if style.line:
+            for line in shapely.get_rings(polygons) if polygons else parts:
+                self._stroke(self._path(line), style)
+
+    def mark(self, centre: Floats, size: float, style: Style) -> None:
+        corners = centre + CORNERS[style.symbol] * size / 2 * _SCALE
+        if style.fill:
+            self.draw.polygon(corners.ravel().tolist(), _ink(style.fill, style.opacity))
+        self._stroke(np.vstack([corners, corners[:2]]).ravel().tolist(), style, joint="curve")
+
+    def label(self, label: Label) -> None:
+        across, up = SIDES[label.side]
+        x, y = (
+            self.pixels(np.array([label.x, label.y]))
+            + np.array([across, -up]) * (label.clearance + 2) * _SCALE
+        )
+        halo = {"stroke_width": 1.5 * _SCALE, "stroke_fill": theme.PAPER}
+        self.draw.text((x, y), label.text, label.colour, _font(), _ANCHORS[across, up], **halo)  # type: ignore[arg-type]
+
+    def legend(self) -> None:
+        self.draw.rectangle((0, self.height * _SCALE, *self.image.size), theme.PAPER)
+        for text, left, row, layer in self.entries:
+            x, y = (left + 8) * _SCALE, (self.height + _MARGIN / 2 + (row + 0.5) * _LEGEND_ROW) * _SCALE
+            if isinstance(layer, Marks):
+                self.mark(np.array([x, y]), layer.legend_size, layer.style)
+            elif layer is not None:
+                self._stroke([x - 8 * _SCALE, y, x + 8 * _SCALE, y], layer.style)
+            self.draw.text((x + 13 * _SCALE, y), text, theme.INK if layer else theme.MUTED, _font(), "lm")
+
+    def _path(self, line: shapely.Geometry) -> list[float]:
+        return self.pixels(shapely.get_coordinates(line)).ravel().tolist()
+
+    def _stroke(self, path: list[float], style: Style, joint: str | None = None) -> None:
+        self.draw.line(path, _ink(style.line, style.line_opacity), max(1, round(style.width * _SCALE)), joint)
+
+
+def _legend_places(picture: Picture) -> list[tuple[str, float, int, Shapes | Marks | None]]:
+    """Each entry's text, left edge and row, wrapping like words."""
+    entries: list[tuple[str, Shapes | Marks | None]] = [(layer.legend, layer) for layer in picture.legend]
+    places, left, row = [], float(_MARGIN), 0
+    for text, layer in entries + ([(picture.note, None)] if picture.note else []):
+        width = _font().getlength(text) / _SCALE + 38
+        if left + width > _WIDTH:
+            left, row = _MARGIN, row + 1
+        places.append((text, left, row, layer))
+        left += width
+    return places
+
+
+def _ink(colour: str, opacity: float) -> tuple[int, ...]:
+    return (*theme.channels(colour), round(255 * opacity))
+
+
+@cache
+def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """Pillow's own font lacks most accents, so one of the system's comes first."""
+    for name in _FONTS:
+        with suppress(OSError):
+            return ImageFont.truetype(name, FONT_SIZE * _SCALE)
+    return ImageFont.load_default(FONT_SIZE * _SCALE)

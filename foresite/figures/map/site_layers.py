@@ -1,0 +1,59 @@
+"""Sites on the map, with rings for wishes and for the model's other site sets."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures import theme
+from foresite.figures.map.tooltips import site_tooltips
+from foresite.figures.picture import Marks, Style
+from foresite.figures.roles import site_mask, site_roles, solid
+from foresite.figures.text.summary import side_groups
+from solvers.arrays import Bools, Floats
+
+_RING = 30.0
+_MANY_SITES = 40
+"""Beyond this many trading sites their marks shrink."""
+
+
+def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> list[Marks]:
+    ids, tooltips = scenario.market.site_ids, site_tooltips(scenario, result)
+    roles = site_roles(scenario, result)
+    shrink = 0.8 if sum(role.sites.sum() for role in roles if role.trading) > _MANY_SITES else 1.0
+
+    def marks(key: str, legend: str, style: Style, size: float, sites: Bools) -> Marks:
+        sizes = np.full(sites.sum(), size)
+        return Marks(key=key, legend=legend, style=style, points=points[sites], sizes=sizes)
+
+    layers, taken = [], np.zeros(len(ids), dtype=np.bool_)
+    for role in roles:
+        layer = marks(role.key, role.label, role.style, role.size * shrink, role.sites)
+        rows = np.flatnonzero(role.sites)
+        layers.append(
+            replace(
+                layer,
+                # Where both firms opened a site, the mark on top is smaller and lets the other show.
+                sizes=np.where(taken[rows], 0.62, 1.0) * layer.sizes,
+                switch="" if role.trading else "Candidates",
+                tooltips=[tooltips[row] for row in rows],
+                kind="site",
+                ids=[ids[row] for row in rows],
+            )
+        )
+        taken |= role.sites
+    groups = side_groups(scenario, result) if result else {}
+    rings = [
+        marks(
+            f"group-{index}", label, Style(line=theme.ASIDE, width=2.5), _RING + 6, site_mask(scenario, sites)
+        )
+        for index, (label, sites) in enumerate(groups.items())
+    ]
+    rings += [
+        marks(
+            "pinned", "Pinned", Style(line=theme.INK, width=2), _RING, site_mask(scenario, scenario.pinned)
+        ),
+        marks("banned", "Banned", solid("x", theme.INK), 13, site_mask(scenario, scenario.banned)),
+    ]
+    return layers + [ring for ring in rings if len(ring.points)]

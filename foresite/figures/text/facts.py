@@ -1,0 +1,106 @@
+"""What a result rests on, as labelled lines for the report and the workbook."""
+
+from typing import Any
+
+from foresite.core.market import Market
+from foresite.core.numbers import amount, budget_amount, counted, number, proof
+from foresite.core.parameters import parameter_specs
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures.text.summary import key_figures, objective_amount, sentence_case
+from solvers.parameters import ParameterSpec
+
+Facts = list[tuple[str, str]]
+
+_RIVALS = {
+    "hostile": "Sees our plan, then does what hurts us most",
+    "selfish": "Sees our plan, then does what is best for itself",
+    "unknown": "May do anything that its budget allows",
+    "absent": "Keeps the sites that it has and opens none",
+}
+_CHOICES = {
+    "nearest": "Each gives all its demand to the nearest trading site in reach",
+    "ranked": "Each buys at its favourite trading site in reach",
+    "split": "Each splits its demand between sites, by their appeal and distance",
+    "network": "Each travels to the nearest site that is left",
+}
+
+
+def market_size(market: Market) -> str:
+    return f"{counted(len(market.customers), 'customer')} and {counted(len(market.site_ids), 'site')}"
+
+
+def rival_conduct(scenario: Scenario) -> str:
+    """Completes "The rival: …"."""
+    if scenario.traits.choice == "network":
+        return "Knocks out the unprotected sites whose loss hurts most"
+    return _RIVALS[scenario.traits.rival]
+
+
+def total_demand(market: Market) -> float:
+    return float(market.customers["demand"].sum())
+
+
+def outcome_facts(scenario: Scenario, result: Result) -> Facts:
+    market = scenario.market
+    facts = [
+        (each.label, amount(each.value, each.unit, market.units)) for each in key_figures(scenario, result)
+    ]
+    return [*facts, ("Budget used", budget_use(scenario, result))]
+
+
+def budget_words(scenario: Scenario, value: float) -> str:
+    """A network's budget counts sites, whatever they cost."""
+    if scenario.traits.choice == "network":
+        return amount(value, "sites", scenario.market.units)
+    return budget_amount(value, scenario.market)
+
+
+def budget_use(scenario: Scenario, result: Result) -> str:
+    if result.budget is None:
+        return budget_words(scenario, result.budget_used)
+    return f"{number(result.budget_used)} of {budget_words(scenario, result.budget)}"
+
+
+def assumptions(scenario: Scenario) -> Facts:
+    market, wording, labels = scenario.market, scenario.wording, scenario.market.site_labels
+    straight = "Great-circle kilometres" if market.geographic else "Straight lines in the plane"
+    facts = [
+        ("Question", f"{wording.question} ({wording.title})"),
+        ("The rival", rival_conduct(scenario)),
+        ("Customers", _CHOICES[scenario.traits.choice]),
+        ("Market", market_size(market)),
+        ("Total demand", amount(total_demand(market), "demand", market.units)),
+        ("Distances", straight if market.distances is None else "From the distance table"),
+        *(
+            (spec.label, _setting(spec, scenario.parameters[name], market))
+            for name, spec in parameter_specs(scenario.model).items()
+        ),
+        ("Pinned sites", ", ".join(labels[site] for site in scenario.pinned)),
+        ("Banned sites", ", ".join(labels[site] for site in scenario.banned)),
+        ("Notes", scenario.notes),
+    ]
+    return [(label, text) for label, text in facts if text]
+
+
+def proof_facts(scenario: Scenario, result: Result) -> Facts:
+    bound = "None proven" if result.bound is None else objective_amount(scenario, result.bound)
+    formulation = f", {result.formulation} formulation" if result.formulation else ""
+    return [
+        ("Status", sentence_case(proof(result))),
+        ("No plan does better than" if result.bound is not None else "Bound", bound),
+        ("Value of the plan", "Recomputed from an exact reply" if result.exact else "An estimate"),
+        ("Method", result.method + formulation),
+        ("Solving time", f"{result.seconds:,.2f} s"),
+        *(("Note", note) for note in result.notes),
+    ]
+
+
+def _setting(spec: ParameterSpec, value: Any, market: Market) -> str:
+    if value is None:
+        return spec.blank or "Not set"
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, str):
+        return spec.options.get(value, value)
+    return budget_amount(value, market) if spec.unit == "cost" else amount(value, spec.unit, market.units)

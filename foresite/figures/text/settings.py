@@ -1,0 +1,29 @@
+"""A model's parameter values in plain words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from foresite.core.market import Units
+from foresite.core.numbers import amount, number
+from foresite.core.parameters import parameter_specs
+from solvers.parameters import ParameterSpec
+
+
+def worded(spec: ParameterSpec, value: str | float | None) -> str:
+    if value is None:
+        return spec.blank
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return spec.options.get(value, value) if isinstance(value, str) else number(value)
+
+
+def settings_phrase(model: str, values: Mapping[str, Any], units: Units | None = None) -> str:
+    """Such as "our budget 4, radius 25 km"."""
+    phrases = []
+    for name, value in values.items():
+        spec = parameter_specs(model)[name]
+        words = worded(spec, value).lower()
+        if units and isinstance(value, float):
+            words = amount(value, spec.unit, units)
+        phrases.append(f"{spec.label.lower()} {words}")
+    return ", ".join(phrases)

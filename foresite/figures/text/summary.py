@@ -1,0 +1,121 @@
+"""A result in plain words, shared by the pages, the report and the command line."""
+
+from itertools import accumulate
+
+from foresite.analysis.foresight import Foresight
+from foresite.analysis.worth import advantage
+from foresite.core.numbers import amount, counted, percent, proof
+from foresite.core.result import Result, Total
+from foresite.core.scenario import Scenario
+
+_LONGEST_LIST = 110
+"""In characters."""
+
+
+def objective_amount(scenario: Scenario, value: float) -> str:
+    return amount(value, scenario.wording.unit, scenario.market.units)
+
+
+def achievement(scenario: Scenario, result: Result) -> str:
+    """Completes "This plan …"."""
+    value = objective_amount(scenario, result.objective)
+    return scenario.wording.achieves.format(value=value if result.exact else f"about {value}")
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def site_names(scenario: Scenario, sites: list[str]) -> str:
+    """All of them, or as many as fit in a few lines."""
+    names = [scenario.market.site_labels[site] for site in sites]
+    fitting = sum(length <= _LONGEST_LIST for length in accumulate(len(name) + 2 for name in names))
+    shown = max(1, fitting)
+    if len(names) <= shown + 1:
+        return ", ".join(names) or "none"
+    return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
+
+
+def measure_name(scenario: Scenario) -> str:
+    """The objective's name where it is shown both with and without the reply."""
+    return "Total travel" if scenario.traits.choice == "network" else scenario.wording.objective
+
+
+def three_numbers(scenario: Scenario, foresight: Foresight) -> list[tuple[str, float]]:
+    """What the naive plan promises, what it really gets, and what ours gets."""
+    wording = scenario.wording
+    naive = "No protection," if scenario.traits.choice == "network" else "Naive plan,"
+    return [
+        (f"{naive} {wording.unopposed}", foresight.promised.objective),
+        (f"{naive} {wording.opposed}", foresight.naive.objective),
+        (f"Our plan, {wording.opposed}", foresight.foresighted.objective),
+    ]
+
+
+def change_phrase(scenario: Scenario, before: Result, after: Result) -> str:
+    """Such as "12,000 people more (8.1 %)"; empty if the two are worth the same."""
+    if not advantage(after, before):
+        return ""
+    change = after.objective - before.objective
+    share = f" ({percent(abs(change) / before.objective)})" if before.objective > 0 else ""
+    return f"{objective_amount(scenario, abs(change))} {'more' if change > 0 else 'less'}{share}"
+
+
+def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
+    wording, naive = scenario.wording, foresight.naive
+    promise = f"{wording.naive} {achievement(scenario, foresight.promised)} {wording.unopposed}"
+    reality = "and the same"
+    if advantage(naive, foresight.promised):
+        reality = f"but {objective_amount(scenario, naive.objective)}"
+    difference = change_phrase(scenario, naive, foresight.foresighted)
+    ours = f"Our plan {achievement(scenario, foresight.foresighted)}"
+    return f"{promise}, {reality} {wording.opposed}. {ours}{f': {difference}' if difference else ' too'}."
+
+
+def key_figures(scenario: Scenario, result: Result) -> list[Total]:
+    """The objective first, then the split of demand and the model's own totals, none of them twice."""
+    wording = scenario.wording
+    objective = Total(label=wording.objective, value=result.objective, unit=wording.unit)
+    split = {
+        "Our demand": result.leader_demand,
+        "Rival's demand": result.follower_demand,
+        "Unserved demand": result.unserved_demand,
+    }
+    if wording.unit == "demand" and not scenario.traits.minimise:
+        del split["Our demand"]
+    demands = [
+        Total(label=name, value=value, unit="demand") for name, value in split.items() if value is not None
+    ]
+    return [objective, *demands, *(each for each in result.totals.values() if each.label != objective.label)]
+
+
+def plain_summary(scenario: Scenario, result: Result) -> list[str]:
+    """What to do, what it achieves, the reply, and how sure that is."""
+    wording, plan = scenario.wording, result.leader_sites
+    action = f"{counted(len(plan), 'site')}: {site_names(scenario, plan)}" if plan else "no site"
+    reacts = scenario.traits.rival != "absent"
+    sentences = [
+        f"{wording.act} {action}.",
+        f"This plan {achievement(scenario, result)}{f' {wording.opposed}' if reacts else ''}.",
+    ]
+    if reacts:
+        sentences.append(f"{wording.reply}: {site_names(scenario, result.follower_sites)}.")
+    sentences += [
+        f"{label}: {site_names(scenario, sites)}." for label, sites in side_groups(scenario, result).items()
+    ]
+    if (total := float(scenario.market.customers["demand"].sum())) and result.leader_demand is not None:
+        ours, theirs, nobodys = (
+            percent((part or 0) / total)
+            for part in (result.leader_demand, result.follower_demand, result.unserved_demand)
+        )
+        sentences.append(f"We hold {ours} of the demand, the rival {theirs}, and {nobodys} goes to neither.")
+    return [*sentences, f"The plan is {proof(result)}."]
+
+
+def side_groups(scenario: Scenario, result: Result) -> dict[str, list[str]]:
+    """By label, the other site sets worth showing. One that only repeats the trading sites is not."""
+    labels = scenario.wording.groups
+    network = {each.site for each in result.holdings} if scenario.traits.choice == "network" else None
+    return {
+        labels[key]: sites for key, sites in result.groups.items() if key in labels and set(sites) != network
+    }

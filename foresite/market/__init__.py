@@ -1,5 +1,0 @@
-"""Customers, sites and the distances between them."""
-
-from foresite.market.market import Market, Units
-
-__all__ = ["Market", "Units"]

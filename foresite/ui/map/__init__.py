@@ -1,0 +1,1 @@
+"""The interactive map, and the JavaScript that draws it."""

@@ -1,0 +1,33 @@
+"""The story as slides. All of them go to the browser at once, so stepping never waits for the server."""
+
+import json
+from typing import Any
+
+import streamlit as st
+
+from foresite.analysis.foresight import Foresight
+from foresite.figures.map.cartography import Cartographer
+from foresite.figures.story import Slide, story
+from foresite.ui.map.browser_component import mount
+from foresite.ui.map.payload import drawing_of
+from foresite.workspace.records import Run
+
+
+def show_slides(run: Run, foresight: Foresight | None) -> None:
+    slides = _slides(run.id, run, foresight, compared=foresight is not None)
+    mount("slides.js", {"name": run.scenario.name, "slides": slides}, key="slides")
+
+
+@st.cache_data(max_entries=4, show_spinner="Drawing the slides…")
+def _slides(run_id: str, _run: Run, _foresight: Foresight | None, *, compared: bool) -> str:
+    """Cached by `run_id` and `compared`, which decide the rest."""
+    return json.dumps([_payload(_run, slide) for slide in story(_run.scenario, _run.result, _foresight)])
+
+
+def _payload(run: Run, slide: Slide) -> dict[str, Any]:
+    words = {name: getattr(slide, name) for name in ("title", "figure", "unit", "caption", "text", "colour")}
+    if slide.chart is not None:
+        return {**words, "chart": {"title": slide.chart.title, "rows": slide.chart.rows()}}
+    if run.scenario.market.axes is None:
+        return words
+    return {**words, "drawing": drawing_of(Cartographer(run.scenario, slide.result).picture())}

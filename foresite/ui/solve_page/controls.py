@@ -1,0 +1,102 @@
+"""The Solve page's left column: the question, its parameters, and the button."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from foresite.core.numbers import budget_unit
+from foresite.core.parameters import model_type, parameter_specs
+from foresite.figures.text.summary import site_names
+from foresite.ui.state.session import Session
+from foresite.ui.state.suggestions import resuggested, under_model
+from foresite.ui.widgets import manual
+from foresite.ui.widgets.layout import eyebrow
+from foresite.ui.widgets.methods import advanced_settings, method_picker, settings_for
+from foresite.ui.widgets.parameter_form import parameter_form
+from foresite.ui.widgets.solve_status import answers_the_session, latest_solve, start_solve
+from foresite.ui.widgets.text import guarded, plain
+from solvers.models import MODELS
+
+_PICKER = "model-picker"
+
+
+def solve_controls(session: Session) -> None:
+    """Starts a solve when one is asked for, or when live solving finds the settings changed."""
+    _model_picker(session)
+    _parameters(session, advanced=False)
+    _wishes(session)
+    method_picker(session)
+    with st.container(key="solve-bar", horizontal=True, vertical_alignment="center", wrap=False):
+        pressed = st.button("Solve", type="primary", width="stretch")
+        live = st.toggle(
+            "Live",
+            key="live",
+            persist_state="session",
+            help="Solve again whenever a setting changes, and show what changed.",
+        )
+    with st.expander("Advanced", type="compact"):
+        _parameters(session, advanced=True)
+        advanced_settings(session)
+        st.button(
+            "Suggest values for this market",
+            width="stretch",
+            on_click=guarded()(lambda: session.update(resuggested(session.scenario))),
+        )
+    with guarded():
+        if pressed or (live and _is_due(session)):
+            start_solve(session)
+
+
+def _is_due(session: Session) -> bool:
+    """A tab that is behind another holds back, or the two would cancel each other's solves for ever."""
+    return not answers_the_session(latest_solve(session), session) and not session.changed_elsewhere()
+
+
+def _model_picker(session: Session) -> None:
+    @guarded()
+    def choose() -> None:
+        if (model := st.session_state[_PICKER]) != session.scenario.model:
+            session.update(under_model(session.scenario, model), settings_for(model, session.settings))
+
+    def described(model: str) -> str:
+        wording = model_type(model).wording
+        return f"{wording.question}  \n:gray[:small[{wording.title}]]"
+
+    scenario = session.scenario
+    with st.container(gap="xsmall"):
+        eyebrow("The situation")
+        st.menu_button(
+            scenario.wording.question,
+            list(MODELS),
+            format_func=described,
+            key=_PICKER,
+            on_click=choose,
+            width="stretch",
+            wrap=True,
+        )
+        st.caption(scenario.wording.title, help=manual.introduction(f"models/{scenario.model}") or None)
+
+
+def _parameters(session: Session, *, advanced: bool) -> None:
+    def change(name: str, value: Any) -> None:
+        session.update(session.scenario.with_parameters(**{name: value}))
+
+    scenario = session.scenario
+    specs = [spec for spec in parameter_specs(scenario.model).values() if spec.advanced == advanced]
+    specs.sort(key=lambda spec: spec.unit != "cost")
+    if budget_unit(scenario.market) == "sites":
+        specs = [replace(spec, unit="sites") if spec.unit == "cost" else spec for spec in specs]
+    key = f"parameter.{scenario.model}"
+    parameter_form(specs, scenario.parameters, key=key, units=scenario.market.units, on_change=change)
+
+
+def _wishes(session: Session) -> None:
+    scenario = session.scenario
+    wishes = {"Pinned": scenario.pinned, "Banned": scenario.banned}
+    named = [f"{wish}: {site_names(scenario, list(sites))}." for wish, sites in wishes.items() if sites]
+    with st.container(key="slot-wishes", gap=None):
+        if named:
+            st.caption(plain(" ".join(named)))
+            lift = guarded()(lambda: session.update(session.scenario.replace(pinned=(), banned=())))
+            st.button("Lift pins and bans", type="tertiary", icon=":material/close:", on_click=lift)

@@ -1,0 +1,101 @@
+"""The Solve page's map and right column."""
+
+import streamlit as st
+
+from foresite.analysis.worth import advantage
+from foresite.core.cautions import cautions
+from foresite.core.errors import listed
+from foresite.ui.map.view import show_map
+from foresite.ui.state.services import workspace
+from foresite.ui.state.session import Session
+from foresite.ui.widgets import result_view
+from foresite.ui.widgets.differences import changed_inputs, difference, swapped_sites
+from foresite.ui.widgets.export_menu import export_menu
+from foresite.ui.widgets.layout import MAP_HEIGHT, empty_state, eyebrow
+from foresite.ui.widgets.text import plain, show_problems
+from foresite.workspace.records import Run
+
+_VIEWS = ("Summary", "Sites", "How it was solved")
+_ENDINGS = {
+    "time_limit": "The time limit ran out. Raise it under Advanced to search further.",
+    "cancelled": "You cancelled the solve. This is the best plan that it had found.",
+}
+
+
+def show_answer_map(session: Session, run: Run | None) -> None:
+    """An earlier answer stays on the map, unless it was for another market."""
+    if run and run.scenario.market == session.scenario.market:
+        show_map(run.scenario, run.result, key="solve-map", height=MAP_HEIGHT)
+    else:
+        show_map(session.scenario, key="solve-map", height=MAP_HEIGHT)
+
+
+def show_cautions(session: Session) -> None:
+    with st.container(key="slot-cautions"):
+        show_problems(cautions(session.scenario), warning=True)
+
+
+def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
+    if run is None:
+        if not solving:
+            empty_state("No plan yet", "Check the settings on the left, then press Solve.")
+        return
+    scenario, result, stale = run.scenario, run.result, session.is_out_of_date(run)
+    with st.container(key="slot-stale"):
+        if stale and not solving:
+            changed = plain(listed(changed_inputs(scenario, session.scenario)))
+            st.warning(f"**Out of date.** You changed {changed}. Solve again.", icon=":material/history:")
+    with st.container(key="answer-stale" if stale else "answer", gap="xsmall"):
+        result_view.show_value(scenario, result)
+        status = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
+        with status:
+            result_view.show_proof(result)
+        with st.container(key="slot-notes", gap="xsmall"):
+            for note in filter(None, [_ENDINGS.get(result.status), *result.notes]):
+                st.caption(plain(note))
+            _show_what_changed(run)
+        summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
+        with summary:
+            three_numbers = st.container(key="slot-three-numbers", gap="xsmall")
+            result_view.show_totals(scenario, result)
+        if sites.open:
+            with sites:
+                result_view.show_sites(scenario, result)
+        if method.open:
+            with method:
+                result_view.show_method(scenario, result)
+        with three_numbers:  # last, because it may wait for a worker
+            if three := result_view.foresight_of(run, work_out=not stale and _wants_comparison(run)):
+                result_view.show_foresight(scenario, three)
+        with status:
+            export_menu(scenario, result, three, key="solve-export")
+
+
+def _wants_comparison(run: Run) -> bool:
+    """Whoever has just pressed Cancel does not want another long job to start by itself."""
+    if run.result.status != "cancelled" or run.scenario.traits.rival == "absent":
+        return True
+    return st.toggle("Compare with the naive plan", key=f"compare-{run.id}")
+
+
+def _show_what_changed(run: Run) -> None:
+    before = _run_before(run)
+    if before is None or before.scenario.model != run.scenario.model:
+        return
+    if not (causes := changed_inputs(before.scenario, run.scenario)):
+        return
+    better = advantage(run.result, before.result)
+    step = plain(difference(run.scenario, run.result, before.result) or "The same value")
+    gained, lost = swapped_sites(run.scenario, before.result, run.result)
+    sites = [f"{verb} {plain(names)}." for verb, names in (("Gained", gained), ("Lost", lost)) if names]
+    with st.container(key="what-changed", gap="xxsmall"):
+        eyebrow("What changed")
+        st.markdown(
+            f":{'green' if better > 0 else 'red' if better else 'gray'}[**{step}**] "
+            f"after changing {plain(listed(causes))}. {' '.join(sites) or 'The sites are the same.'}"
+        )
+
+
+def _run_before(run: Run) -> Run | None:
+    earlier = [entry.id for entry in workspace().runs(run.scenario_id) if entry.id != run.id]
+    return workspace().run(earlier[0]) if earlier else None

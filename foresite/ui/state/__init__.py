@@ -1,0 +1,1 @@
+"""What a browser tab is working on, and the services that all tabs share."""

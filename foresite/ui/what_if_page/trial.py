@@ -1,0 +1,130 @@
+"""What if, first view: open and close sites, and see the reply."""
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from foresite.analysis.worth import advantage
+from foresite.core.numbers import proof, with_unit
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures.text.facts import budget_use, budget_words
+from foresite.ui.state.services import pool
+from foresite.ui.state.session import Session
+from foresite.ui.what_if_page.own_plan import Choices, OwnPlan, best_without_wishes
+from foresite.ui.widgets import result_view
+from foresite.ui.widgets.controlled import controlled
+from foresite.ui.widgets.differences import difference
+from foresite.ui.widgets.job_view import answer_of
+from foresite.ui.widgets.layout import figure_rows
+from foresite.ui.widgets.site_picking import pick_on_map, site_list
+from foresite.ui.widgets.text import guarded, plain
+from solvers.arrays import widened
+
+VIEW_KEY, TRIAL = "view", "Try a plan"
+"""The state of the page's switch between views, and its value for this one."""
+_TABLE_HEIGHT = 215
+_SHOWN = "trial-on-the-map"
+
+
+def show_trial(session: Session, map_area: DeltaGenerator) -> None:
+    scenario = session.scenario
+    st.caption(f"Click a site on the map to {scenario.wording.act.lower()} it, and again to take that back.")
+    figures = st.container(key="trial", gap="xsmall")
+    waiting = st.container(key="slot-trial-waiting", gap="xsmall")
+    with waiting:
+        best = best_without_wishes(session, session.latest_run())
+        plan = OwnPlan(session, Choices.of(scenario, best), best)
+        result = _reply_to(session, plan, best)
+    with map_area:
+        pick_on_map(scenario, _for_the_map(scenario, result), plan.toggle)
+    with figures:
+        if result:
+            _show_figures(scenario, result, best)
+    _show_choices(scenario, plan, result)
+
+
+def _reply_to(session: Session, plan: OwnPlan, best: Result | None) -> Result | None:
+    if best and set(plan.sites) == set(best.leader_sites):
+        return best
+    if best is None and not (plan.is_touched and plan.choices.free):
+        return None
+    job = pool().evaluate(session.tab, session.scenario, plan.sites)
+    reply = answer_of(job, "Working out the reply", key="reply")
+    if reply is None and job.finished:
+        st.session_state.pop(_SHOWN, None)
+    return reply
+
+
+def _for_the_map(scenario: Scenario, result: Result | None) -> Result | None:
+    """The last reply stays until the next one is there, so that the map does not blink."""
+    if result:
+        st.session_state[_SHOWN] = (scenario, result)
+    shown_for, shown = st.session_state.get(_SHOWN, (None, None))
+    return shown if shown_for == scenario else None
+
+
+def _show_figures(scenario: Scenario, result: Result, best: Result | None) -> None:
+    result_view.show_value(scenario, result)
+    with st.container(horizontal=True, gap="xsmall"):
+        if best:
+            _show_distance(scenario, result, best)
+        if result.budget is not None and result.budget_used > widened(result.budget):
+            excess = budget_words(scenario, result.budget_used - result.budget)
+            st.badge(plain(f"Over budget by {excess}"), icon=":material/warning:", color="red")
+    rows = [("Budget used", budget_use(scenario, result)), *result_view.reply_rows(scenario, result)]
+    figure_rows([*rows, *result_view.total_rows(scenario, result)])
+
+
+def _show_distance(scenario: Scenario, result: Result, best: Result) -> None:
+    reference = "the best plan" if best.status == "optimal" else "the best plan found"
+    if result is best:
+        st.badge(plain(f"This is the solver's plan, {proof(best)}"), icon=":material/check:", color="green")
+    elif step := difference(scenario, result, best):
+        worse = advantage(result, best) < 0
+        st.badge(plain(f"{step} than {reference}"), color="yellow" if worse else "green")
+    else:
+        st.badge(f"As good as {reference}", icon=":material/check:", color="green")
+
+
+def _show_choices(scenario: Scenario, plan: OwnPlan, result: Result | None) -> None:
+    free = plan.choices.free
+    site_list("Sites in your plan", scenario, free, plan.chosen, plan.choose)
+    with st.container(horizontal=True):
+        choose = guarded()(plan.choose)
+        st.button("Back to the best plan", on_click=choose, args=(None,), disabled=not plan.is_touched)
+        st.button("Clear", on_click=choose, args=((),), disabled=not plan.chosen)
+    chosen = set(plan.chosen)
+    ticks = {"selection": {"rows": [row for row, site in enumerate(free) if site in chosen]}}
+    binding = controlled(
+        f"plan-table-{hash(free)}",
+        ticks,
+        lambda state: plan.choose(free[row] for row in state["selection"]["rows"]),
+        same=lambda state: sorted(state["selection"]["rows"]) == ticks["selection"]["rows"],
+    )
+    table = _site_table(scenario, free, result)
+    st.dataframe(
+        table,
+        hide_index=True,
+        height=_TABLE_HEIGHT,
+        placeholder="",
+        column_config=result_view.number_columns(table),
+        key=binding["key"],
+        on_select=binding["on_change"],
+        alt="Our candidate sites. Tick those that the plan holds.",
+    )
+
+
+def _site_table(scenario: Scenario, sites: tuple[str, ...], result: Result | None) -> pd.DataFrame:
+    market = scenario.market
+    held = {each.site: each.demand for each in result.holdings if each.firm == "leader"} if result else {}
+    table = {"Site": [market.site_labels[site] for site in sites]}
+    frame = pd.DataFrame(table)
+    if scenario.traits.choice != "network":
+        frame[with_unit("Cost", "cost", market.units)] = market.sites.set_index("id")["cost"][
+            list(sites)
+        ].to_numpy()
+    frame[with_unit("Demand", "demand", market.units)] = pd.Series(
+        [held.get(site) for site in sites], dtype=float
+    )
+    return frame

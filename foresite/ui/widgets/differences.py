@@ -1,0 +1,40 @@
+"""What changed from one answer to the next, in words."""
+
+from foresite.analysis.worth import advantage, missing_from
+from foresite.core.numbers import percent
+from foresite.core.parameters import parameter_specs
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.figures.text.settings import worded
+from foresite.figures.text.summary import objective_amount, site_names
+
+
+def changed_inputs(before: Scenario, after: Scenario) -> list[str]:
+    """Such as "our budget from 4 to 5"."""
+    named = [] if before.market.fingerprint == after.market.fingerprint else ["the market"]
+    if before.model != after.model:
+        return [*named, "the situation"]
+    for name, spec in parameter_specs(after.model).items():
+        old, new = before.parameters[name], after.parameters[name]
+        if old != new:
+            named.append(f"{spec.label} from {worded(spec, old)} to {worded(spec, new)}".lower())
+    if (before.pinned, before.banned) != (after.pinned, after.banned):
+        named.append("pins and bans")
+    return named
+
+
+def difference(scenario: Scenario, result: Result, other: Result) -> str:
+    """Such as "1,200 people less (3.1 %)"; empty if the two are worth the same."""
+    if not advantage(result, other):
+        return ""
+    step = result.objective - other.objective
+    share = f" ({percent(abs(step) / other.objective)})" if other.objective > 0 else ""
+    return f"{objective_amount(scenario, abs(step))} {'more' if step > 0 else 'less'}{share}"
+
+
+def swapped_sites(scenario: Scenario, before: Result, after: Result) -> tuple[str, str]:
+    """The names of the sites that the plan gained, and of those that it lost; empty where there are none."""
+    gained = missing_from(before.leader_sites, after.leader_sites)
+    gone = missing_from(after.leader_sites, before.leader_sites)
+    lost = [site for site in gone if site in scenario.market.site_labels]
+    return site_names(scenario, gained) if gained else "", site_names(scenario, lost) if lost else ""

@@ -1,0 +1,125 @@
+"""An answer, as it stands beside the map."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from foresite.analysis.foresight import Foresight, foresight
+from foresite.core.numbers import amount, number, proof, unit_word, with_unit
+from foresite.core.result import Result
+from foresite.core.scenario import Scenario
+from foresite.datasets.examples import front_page_foresight
+from foresite.figures.charts.bars import foresight_bars, model_bars
+from foresite.figures.charts.progress import progress_chart
+from foresite.figures.text.facts import budget_use
+from foresite.figures.text.summary import (
+    foresight_sentence,
+    key_figures,
+    objective_amount,
+    sentence_case,
+    side_groups,
+    site_names,
+)
+from foresite.figures.text.tables import site_table
+from foresite.ui.state.services import pool
+from foresite.ui.widgets.job_view import answer_of
+from foresite.ui.widgets.layout import big_figure, figure_rows, show_bars
+from foresite.ui.widgets.methods import METHOD_NAMES
+from foresite.ui.widgets.text import plain
+from foresite.workspace.records import Run
+
+_COMPARING = "foresight-job"
+
+
+def show_chart(figure: go.Figure, alt: str, *, key: str) -> None:
+    st.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=key, alt=alt)
+
+
+def show_value(scenario: Scenario, result: Result) -> None:
+    wording = scenario.wording
+    value = number(result.objective) if result.exact else f"about {number(result.objective)}"
+    big_figure(wording.objective, value, unit_word(wording.unit, scenario.market.units))
+
+
+def show_proof(result: Result) -> None:
+    proven = result.status == "optimal"
+    icon = ":material/verified:" if proven else ":material/timelapse:"
+    st.badge(plain(sentence_case(proof(result))), icon=icon, color="green" if proven else "yellow")
+
+
+def foresight_of(run: Run, *, work_out: bool = True) -> Foresight | None:
+    """None while it is being worked out, which the page then says; and if the rival never moves."""
+    if run.scenario.traits.rival == "absent":
+        return None
+    if run.result == front_page_foresight().foresighted:
+        return front_page_foresight()
+    last_run, last_job = st.session_state.get(_COMPARING, (None, None))
+    if last_job and not last_job.finished and (last_run != run.id or not work_out):
+        pool().forget(last_job)  # or a row of quick changes would fill the workers with these
+    if not work_out:
+        return pool().stored(foresight, run)
+    st.session_state[_COMPARING] = run.id, (job := pool().analyse(foresight, run))
+    return answer_of(job, "Comparing with the naive plan", key="foresight")
+
+
+def show_foresight(scenario: Scenario, three: Foresight) -> None:
+    st.markdown(plain(foresight_sentence(scenario, three)))
+    show_bars(foresight_bars(scenario, three), titled=False)
+
+
+def total_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    """Everything but the objective, which has its own place."""
+    _objective, *others = key_figures(scenario, result)
+    return [(each.label, amount(each.value, each.unit, scenario.market.units)) for each in others]
+
+
+def show_totals(scenario: Scenario, result: Result) -> None:
+    """The model's own chart, and the figures that it does not show."""
+    chart = model_bars(scenario, result)
+    charted = {bar.label for bar in chart.bars} if chart else set()
+    if rows := [row for row in total_rows(scenario, result) if row[0] not in charted]:
+        figure_rows(rows)
+    if chart:
+        show_bars(chart)
+
+
+def number_columns(table: pd.DataFrame) -> dict[str, Any]:
+    """Thousands separated, and decimals only in columns of small numbers."""
+    return {
+        str(name): st.column_config.NumberColumn(format="%,.0f" if values.abs().max() >= 1000 else "%,.4g")
+        for name, values in table.select_dtypes("number").items()
+    }
+
+
+def reply_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    groups = {} if scenario.traits.rival == "absent" else {scenario.wording.reply: result.follower_sites}
+    groups |= side_groups(scenario, result)
+    return [(label, site_names(scenario, sites)) for label, sites in groups.items()]
+
+
+def show_sites(scenario: Scenario, result: Result) -> None:
+    plan = (scenario.wording.plan, site_names(scenario, result.leader_sites))
+    figure_rows([plan, *reply_rows(scenario, result), ("Budget used", budget_use(scenario, result))])
+    table = site_table(scenario, result)
+    demand = with_unit("Demand", "demand", scenario.market.units)
+    table = table[["Site", demand, "Role"]]  # what fits beside the map; the exports have the rest
+    st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand per site")
+
+
+def show_method(scenario: Scenario, result: Result) -> None:
+    formulation = f", published {result.formulation} formulation" if result.formulation else ""
+    figure_rows(
+        [
+            ("Method", METHOD_NAMES.get(result.method, result.method) + formulation),
+            ("Solving time", f"{result.seconds:,.2f} s"),
+            (
+                "No plan beats",
+                "not known" if result.bound is None else objective_amount(scenario, result.bound),
+            ),
+            ("Lazy cuts", f"{result.lazy_cuts:,}"),
+            ("Nodes", f"{result.nodes:,}"),
+        ]
+    )
+    show_chart(progress_chart(scenario, result.history), "Best plan and bound over time", key="history")

@@ -1,0 +1,1 @@
+"""The processes that solve, so that the server never does."""

@@ -1,5 +1,0 @@
-"""The rival may do anything: minimise what we could come to regret."""
-
-from solvers.models.regret.game import Regret
-
-__all__ = ["Regret"]

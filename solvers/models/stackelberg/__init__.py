@@ -1,5 +1,0 @@
-"""The rival is out for itself: keep the most demand against the reply that wins the rival most."""
-
-from solvers.models.stackelberg.game import Stackelberg
-
-__all__ = ["Stackelberg"]

@@ -1,0 +1,60 @@
+from foresite import Scenario
+from foresite.ui.state.services import workspace
+from foresite.ui.what_if_page.pins import clicked
+from tests.support.dashboard import labelled, run_until, words
+from tests.support.street import street
+
+
+def view(app, name):
+    return app.segmented_control(key="view").set_value(name).run()
+
+
+def test_a_plan_of_ones_own_is_held_against_the_best(dashboard):
+    app = run_until(dashboard.open("What if", street()), "solver's plan")
+    assert app.multiselect[0].value == ["park"]
+
+    app.multiselect[0].set_value(["dock"]).run()
+    run_until(app, "30 people less (50 %) than the best plan")
+    app.multiselect[0].set_value(["dock", "park"]).run()
+    assert "2 of 1 site" in words(run_until(app, "Over budget by 1 site"))
+
+    again = dashboard.open("What if", app.query_params["scenario"])
+    assert again.multiselect[0].value == ["park", "dock"]
+
+
+def test_a_required_site_is_in_every_plan(dashboard):
+    scenario = street(leader_budget=2)
+    sites = scenario.market.sites
+    sites = sites.assign(status=sites["status"].mask(sites["id"] == "farm", "required"))
+    app = dashboard.open("What if", scenario.with_market(scenario.market.replace(sites=sites)))
+    labelled(run_until(app, "solver's plan").button, "Clear").click().run()
+    assert "Farm" not in app.multiselect[0].options
+    run_until(app, "60 people less")
+
+
+def test_in_a_network_the_choice_is_among_its_sites(dashboard):
+    scenario = Scenario(street().market, "fortification", {"fortify": 1, "attack": 1, "facilities": 2})
+    app = run_until(dashboard.open("What if", scenario), "solver's plan")
+    assert app.multiselect[0].options == ["Mall", "Park"]
+
+
+def test_a_click_wishes_for_the_opposite_and_a_second_lifts_the_wish():
+    wished = clicked(clicked(street(), "park", ["park"]), "dock", ["park"])
+    assert (wished.pinned, wished.banned) == (("dock",), ("park",))
+    assert clicked(clicked(wished, "park", []), "dock", ["dock"]) == street()
+
+
+def test_pinning_a_banned_site_lifts_the_ban(dashboard):
+    app = dashboard.open("What if", street().replace(banned=["dock"]))
+    view(run_until(app, "solver's plan"), "Pin or ban").multiselect[0].set_value(["dock"]).run()
+    assert workspace().open(app.query_params["scenario"]).scenario == street().replace(pinned=["dock"])
+
+
+def test_explain_solves_first_and_offers_the_next_best_plans(dashboard):
+    app = view(dashboard.open("What if", street()), "Explain")
+    labelled(app.button, "Solve").click().run()
+    run_until(app, "Dock instead of Park")
+    assert run_until(app, "Loss without").dataframe[0].value.to_numpy().tolist() == [["Park", 60, 60]]
+
+    labelled(app.button, "Try it").click().run()
+    assert app.multiselect[0].value == ["dock"]

@@ -1,0 +1,47 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import solvers
+
+CALLEE = "from solvers.jit.kernels import kernel\n@kernel\ndef inner():\n    return {}\n"
+CALLER = """from solvers.callee import inner
+from solvers.jit.kernels import kernel
+@kernel
+def outer():
+    return inner()
+"""
+REPORT = "from solvers.caller import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+
+
+def small_package(folder):
+    package = folder / "solvers"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    shutil.copytree(
+        Path(solvers.__file__).with_name("jit"), package / "jit", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (package / "callee.py").write_text(CALLEE.format(1))
+    (package / "caller.py").write_text(CALLER)
+    return package
+
+
+def answer_and_hits(folder):
+    environment = {**os.environ, "XDG_CACHE_HOME": str(folder / "cache")}
+    command = [sys.executable, "-B", "-c", REPORT]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
+
+
+def test_a_kernel_is_compiled_once_and_again_when_its_callee_changes(tmp_path):
+    package = small_package(tmp_path)
+    assert [answer_and_hits(tmp_path) for _ in range(2)] == [["1", "0"], ["1", "1"]]
+    (package / "callee.py").write_text(CALLEE.format(2))
+    assert answer_and_hits(tmp_path) == ["2", "0"]
+
+
+def test_a_package_that_cannot_hold_its_cache_uses_the_users_folder(tmp_path):
+    # A file in the folder's place stops root too, which permissions would not.
+    (small_package(tmp_path) / "__pycache__").write_text("")
+    assert [answer_and_hits(tmp_path) for _ in range(2)] == [["1", "0"], ["1", "1"]]
