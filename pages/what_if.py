@@ -4,10 +4,10 @@ import streamlit as st
 
 from foresite.ui.shell.frame import open_page, require_market
 from foresite.ui.what_if_page.explanation import show_explanation
-from foresite.ui.what_if_page.pins import show_wishes
-from foresite.ui.what_if_page.trial import TRIAL, VIEW_KEY, show_trial
+from foresite.ui.what_if_page.pins import show_pins_and_bans
+from foresite.ui.what_if_page.try_a_plan import TRY_A_PLAN, VIEW_KEY, show_own_plan
 
-VIEWS = {TRIAL: show_trial, "Pin or ban": show_wishes, "Explain": show_explanation}
+VIEWS = {TRY_A_PLAN: show_own_plan, "Pin or ban": show_pins_and_bans, "Explain": show_explanation}
 
 with open_page("What if") as session:
     require_market(session)
@@ -16,7 +16,7 @@ with open_page("What if") as session:
         view = st.segmented_control(
             "What do you want to ask?",
             list(VIEWS),
-            default=TRIAL,
+            default=TRY_A_PLAN,
             required=True,
             key=VIEW_KEY,
             bind="query-params",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from foresite.analysis.worth import difference
+from foresite.analysis.differences import difference
 from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from foresite.analysis.allowance import Allowance, never
 from foresite.analysis.foresight import unopposed
+from foresite.analysis.time_budget import TimeBudget, never
 from foresite.core.parameters import model_type, parameter_specs
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -49,7 +49,7 @@ def cross_check(
     """The rivals are those of the models in which customers choose as they do in this one."""
     models = _models_by_rival(scenario)
     by_demand = len(set(models.values())) > 1  # the one measure that different models share
-    allowance = Allowance(time_limit, cancelled)
+    time_budget = TimeBudget(time_limit, cancelled)
     checks: list[Check] = []
     for rival, model in models.items():
         assumed = _assumptions(scenario, model, result)
@@ -57,7 +57,7 @@ def cross_check(
         outcome = evaluate(
             unopposed(variant) if rival == "absent" else variant,
             result.leader_sites,
-            allowance.share(len(models) - len(checks)),
+            time_budget.share(len(models) - len(checks)),
             allow_over_budget=True,
             cancelled=cancelled,
         )

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from pydantic import BaseModel, ConfigDict
 
-from foresite.analysis.allowance import Allowance, never
-from foresite.analysis.worth import advantage, difference
+from foresite.analysis.differences import advantage, difference
+from foresite.analysis.time_budget import TimeBudget, never
 from foresite.core.errors import InputError
 from foresite.core.labelling import plain_errors, result_of
 from foresite.core.result import Result
@@ -47,12 +47,12 @@ def explain(
     *,
     cancelled: Callable[[], bool] = never,
 ) -> Explanation:
-    allowance = Allowance(time_limit, cancelled)
-    taken = _taken_from_existing(scenario, result, allowance)
+    time_budget = TimeBudget(time_limit, cancelled)
+    taken = _taken_from_existing(scenario, result, time_budget)
     held = {holding.site: holding.demand for holding in result.holdings if holding.firm == "leader"}
     roles: list[SiteRole] = []
     for site in result.leader_sites:
-        lost, note = _lost_without(scenario, result, site, allowance, len(result.leader_sites) - len(roles))
+        lost, note = _lost_without(scenario, result, site, time_budget, len(result.leader_sites) - len(roles))
         roles.append(
             SiteRole(
                 site=site, holds=held[site], lost_without=lost, taken_from_existing=taken.get(site), note=note
@@ -62,35 +62,37 @@ def explain(
 
 
 def _lost_without(
-    scenario: Scenario, result: Result, site: str, allowance: Allowance, steps_left: int
+    scenario: Scenario, result: Result, site: str, time_budget: TimeBudget, steps_left: int
 ) -> tuple[float | None, str]:
-    if allowance.spent:
+    if time_budget.spent:
         return None, "Not worked out in the time allowed."
     rest = [other for other in result.leader_sites if other != site]
     try:
-        without = _evaluated(scenario, rest, allowance.share(steps_left), allowance)
+        without = _evaluated(scenario, rest, time_budget.share(steps_left), time_budget)
     except InputError as error:  # the plan has no value at all without the site
         return None, f"It cannot be left out. {error.problems[0].cause.rstrip('.')}."
     note = "" if without.exact and result.exact else "An estimate: the reply is not proven."
     return advantage(result, without), note
 
 
-def _evaluated(scenario: Scenario, plan: list[str], time_limit: float | None, allowance: Allowance) -> Result:
+def _evaluated(
+    scenario: Scenario, plan: list[str], time_limit: float | None, time_budget: TimeBudget
+) -> Result:
     """Unlike `evaluate`, this takes a plan that leaves out a required site."""
     with plain_errors(scenario):
-        attempt = Attempt(scenario.replace(pinned=(), banned=()).game(), time_limit, allowance.cancelled)
+        attempt = Attempt(scenario.replace(pinned=(), banned=()).game(), time_limit, time_budget.cancelled)
         answer = attempt.evaluate(lambda _game: scenario.market.site_rows(plan))
     return result_of(scenario, attempt, answer, None, [])
 
 
-def _taken_from_existing(scenario: Scenario, result: Result, allowance: Allowance) -> dict[str, float]:
+def _taken_from_existing(scenario: Scenario, result: Result, time_budget: TimeBudget) -> dict[str, float]:
     """By the model's rules alone, with the reply held fixed, so that the rival's moves play no part in it."""
     existing, rows = scenario.market.instance.leader_open, scenario.market.site_rows
     if scenario.traits.choice == "network" or not existing.any():
         return {}
     game = scenario.game()
-    seconds = allowance.share(2)
-    with Run(Record(game.traits.minimise), cancelled=allowance.cancelled).limited(
+    seconds = time_budget.share(2)
+    with Run(Record(game.traits.minimise), cancelled=time_budget.cancelled).limited(
         math.inf if seconds is None else seconds
     ) as run:
         game.prepare(run)

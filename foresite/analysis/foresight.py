@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from pydantic import BaseModel, ConfigDict
 
-from foresite.analysis.allowance import Allowance, never
-from foresite.analysis.worth import advantage
+from foresite.analysis.differences import advantage
+from foresite.analysis.time_budget import TimeBudget, never
 from foresite.core.errors import InputError
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -45,15 +45,15 @@ def foresight(
     """
     if scenario.traits.rival == "absent":
         return None
-    allowance = Allowance(time_limit, cancelled)
-    result = result or solve(scenario, time_limit=allowance.share(2), cancelled=cancelled)
+    time_budget = TimeBudget(time_limit, cancelled)
+    result = result or solve(scenario, time_limit=time_budget.share(2), cancelled=cancelled)
     alone = unopposed(scenario)
-    promised = solve(alone, time_limit=allowance.share(2), cancelled=cancelled)
+    promised = solve(alone, time_limit=time_budget.share(2), cancelled=cancelled)
     try:
-        naive = evaluate(scenario, promised.leader_sites, allowance.share(2), cancelled=cancelled)
+        naive = evaluate(scenario, promised.leader_sites, time_budget.share(2), cancelled=cancelled)
     except InputError:
         return None
-    unanswered = evaluate(alone, result.leader_sites, allowance.share(1), cancelled=cancelled)
+    unanswered = evaluate(alone, result.leader_sites, time_budget.share(1), cancelled=cancelled)
     return Foresight(promised=promised, naive=naive, foresighted=result, unanswered=unanswered)
 
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from foresite.analysis.allowance import Allowance, never
-from foresite.analysis.worth import advantage, missing_from
+from foresite.analysis.differences import advantage, missing_from
+from foresite.analysis.time_budget import TimeBudget, never
 from foresite.core.errors import InputError
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -48,7 +48,7 @@ def next_best(
     count: int = 3,
     cancelled: Callable[[], bool] = never,
 ) -> NextBest:
-    ranking = _Ranking(scenario, result, Allowance(time_limit, cancelled))
+    ranking = _Ranking(scenario, result, TimeBudget(time_limit, cancelled))
     found: list[Result] = []
     while len(found) < count and (plan := ranking.next_plan(count - len(found))):
         found.append(plan)
@@ -66,11 +66,11 @@ def next_best(
 
 
 class _Ranking:
-    def __init__(self, scenario: Scenario, best: Result, allowance: Allowance) -> None:
+    def __init__(self, scenario: Scenario, best: Result, time_budget: TimeBudget) -> None:
         self.proven = True
         self._scenario = scenario
         self._best = best
-        self._allowance = allowance
+        self._time_budget = time_budget
         self.cores = [self._core_of(best).leader_sites]
         self._solved: list[tuple[Scenario, Result]] = []
         self._unsolved = _regions_without(self.cores[0], scenario)
@@ -92,12 +92,12 @@ class _Ranking:
             return core
 
     def _solve_regions(self, plans_wanted: int) -> None:
-        allowance = self._allowance
-        while self._unsolved and not allowance.spent:
-            seconds = allowance.share(len(self._unsolved) * plans_wanted + 1)
+        time_budget = self._time_budget
+        while self._unsolved and not time_budget.spent:
+            seconds = time_budget.share(len(self._unsolved) * plans_wanted + 1)
             region = self._unsolved.pop()
             with suppress(InputError):  # the region holds no plan, as when it bans a required site
-                plan = solve(region, time_limit=seconds, cancelled=allowance.cancelled)
+                plan = solve(region, time_limit=seconds, cancelled=time_budget.cancelled)
                 self.proven &= plan.status == "optimal"
                 if plan.exact:
                     self._solved.append((region, _as_plain_plan(plan, self._scenario)))
@@ -105,15 +105,15 @@ class _Ranking:
 
     def _core_of(self, plan: Result) -> Result:
         for site in missing_from(list(self._scenario.pinned), plan.leader_sites):
-            if self._allowance.spent:
+            if self._time_budget.spent:
                 self.proven = False
                 break
             with suppress(InputError):  # the site cannot be left out
                 smaller = evaluate(
                     self._scenario,
                     missing_from([site], plan.leader_sites),
-                    self._allowance.share(len(plan.leader_sites) + 1),
-                    cancelled=self._allowance.cancelled,
+                    self._time_budget.share(len(plan.leader_sites) + 1),
+                    cancelled=self._time_budget.cancelled,
                 )
                 self.proven &= smaller.exact
                 if smaller.exact and advantage(smaller, plan) >= 0:

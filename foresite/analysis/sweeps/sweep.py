@@ -6,9 +6,9 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from foresite.analysis.allowance import never
 from foresite.analysis.sweeps.cells import Answered, Cell, Sweep
 from foresite.analysis.sweeps.grid import Grid
+from foresite.analysis.time_budget import never
 from foresite.core.errors import MethodError
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario

@@ -1,4 +1,4 @@
-"""Sites on the map, with rings for wishes and for the model's other site sets."""
+"""Sites on the map, with rings for pins, crosses for bans, and rings for the model's other site sets."""
 
 from dataclasses import replace
 

@@ -29,13 +29,13 @@ def site_tooltips(scenario: Scenario, result: Result | None) -> list[str]:
         takings.setdefault(each.site, []).append(f"{verb}: {amount(each.demand, 'demand', units)}")
         if each.revenue is not None:
             takings[each.site].append(f"Revenue: {amount(each.revenue, 'money', units)}")
-    wishes = {**dict.fromkeys(scenario.pinned, ", pinned"), **dict.fromkeys(scenario.banned, ", banned")}
+    marked = {**dict.fromkeys(scenario.pinned, ", pinned"), **dict.fromkeys(scenario.banned, ", banned")}
     unsaid = {"firm", "status", "cost", "follower_cost"}
     if (sites["attractiveness"] == 1).all():
         unsaid.add("attractiveness")
     return [
         _tooltip(
-            row, [role + wishes.get(row["id"], ""), *takings.get(row["id"], ()), *_costs(row, units)], unsaid
+            row, [role + marked.get(row["id"], ""), *takings.get(row["id"], ()), *_costs(row, units)], unsaid
         )
         for row, role in zip(sites.to_dict("records"), role_labels(scenario, result), strict=True)
     ]

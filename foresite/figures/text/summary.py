@@ -2,8 +2,8 @@
 
 from itertools import accumulate
 
+from foresite.analysis.differences import advantage
 from foresite.analysis.foresight import Foresight
-from foresite.analysis.worth import advantage
 from foresite.core.numbers import amount, counted, percent, proof
 from foresite.core.result import Result, Total
 from foresite.core.scenario import Scenario

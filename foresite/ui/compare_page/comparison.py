@@ -7,7 +7,7 @@ import streamlit as st
 
 from foresite.analysis.comparison import Difference, compare
 from foresite.analysis.cross_check import cross_check
-from foresite.analysis.worth import missing_from
+from foresite.analysis.differences import missing_from
 from foresite.core.numbers import amount, number, percent, unit_word
 from foresite.figures.text.settings import settings_phrase
 from foresite.figures.text.summary import achievement, sentence_case

@@ -25,7 +25,7 @@ def solve_controls(session: Session) -> None:
     """Starts a solve when one is asked for, or when live solving finds the settings changed."""
     _model_picker(session)
     _parameters(session, advanced=False)
-    _wishes(session)
+    _pins_and_bans(session)
     method_picker(session)
     with st.container(key="solve-bar", horizontal=True, vertical_alignment="center", wrap=False):
         pressed = st.button("Solve", type="primary", width="stretch")
@@ -91,11 +91,11 @@ def _parameters(session: Session, *, advanced: bool) -> None:
     parameter_form(specs, scenario.parameters, key=key, units=scenario.market.units, on_change=change)
 
 
-def _wishes(session: Session) -> None:
+def _pins_and_bans(session: Session) -> None:
     scenario = session.scenario
-    wishes = {"Pinned": scenario.pinned, "Banned": scenario.banned}
-    named = [f"{wish}: {site_names(scenario, list(sites))}." for wish, sites in wishes.items() if sites]
-    with st.container(key="slot-wishes", gap=None):
+    lists = {"Pinned": scenario.pinned, "Banned": scenario.banned}
+    named = [f"{label}: {site_names(scenario, list(sites))}." for label, sites in lists.items() if sites]
+    with st.container(key="slot-pins", gap=None):
         if named:
             st.caption(plain(" ".join(named)))
             lift = guarded()(lambda: session.update(session.scenario.replace(pinned=(), banned=())))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from foresite.analysis.worth import advantage
+from foresite.analysis.differences import advantage
 from foresite.core.cautions import cautions
 from foresite.core.errors import listed
 from foresite.ui.map.view import show_map

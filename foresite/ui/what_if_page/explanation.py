@@ -12,7 +12,7 @@ from foresite.figures.text.summary import objective_amount, site_names
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
 from foresite.ui.what_if_page.own_plan import keep_own_plan
-from foresite.ui.what_if_page.trial import TRIAL, VIEW_KEY
+from foresite.ui.what_if_page.try_a_plan import TRY_A_PLAN, VIEW_KEY
 from foresite.ui.widgets.differences import difference
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import empty_state, eyebrow
@@ -103,4 +103,4 @@ def _described(run: Run, plan: Alternative) -> str:
 @guarded()
 def _try(session: Session, plan: Alternative) -> None:
     keep_own_plan(session, plan.result.leader_sites)
-    st.session_state[VIEW_KEY] = TRIAL
+    st.session_state[VIEW_KEY] = TRY_A_PLAN

@@ -15,7 +15,7 @@ from foresite.workspace.records import Run
 _MEMO = "own plan"
 
 
-def best_without_wishes(session: Session, run: Run | None) -> Result | None:
+def best_without_pins(session: Session, run: Run | None) -> Result | None:
     """None while it is being found, which the page then says."""
     free = session.scenario.replace(pinned=(), banned=())
     if run and run.scenario.fingerprint == free.fingerprint:

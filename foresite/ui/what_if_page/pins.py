@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from foresite.analysis.worth import advantage
+from foresite.analysis.differences import advantage
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.text.summary import objective_amount
 from foresite.ui.state.session import Session
-from foresite.ui.what_if_page.own_plan import Choices, best_without_wishes
+from foresite.ui.what_if_page.own_plan import Choices, best_without_pins
 from foresite.ui.widgets import result_view
 from foresite.ui.widgets.differences import difference, swapped_sites
 from foresite.ui.widgets.layout import figure_rows
@@ -27,14 +27,14 @@ def clicked(scenario: Scenario, site: str, plan: Collection[str]) -> Scenario:
     return scenario.replace(pinned=pinned, banned=banned)
 
 
-def show_wishes(session: Session, map_area: DeltaGenerator) -> None:
+def show_pins_and_bans(session: Session, map_area: DeltaGenerator) -> None:
     scenario, running, run = session.scenario, running_solve(session), session.latest_run()
     has_wishes = bool(scenario.pinned or scenario.banned)
     wished = run.result if run and has_wishes and not session.is_out_of_date(run) else None
     st.caption("Click a site of the plan to ban it, or any other to pin it. A second click lifts the wish.")
     lists = st.container()
     with st.container(key="slot-wish-waiting"):
-        best = best_without_wishes(session, run)
+        best = best_without_pins(session, run)
     choices, shown = Choices.of(scenario, best), wished or best
 
     def wish_for(sites: list[str]) -> None:

@@ -1,6 +1,6 @@
 """What changed from one answer to the next, in words."""
 
-from foresite.analysis.worth import advantage, missing_from
+from foresite.analysis.differences import advantage, missing_from
 from foresite.core.numbers import percent
 from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result

@@ -4,14 +4,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from foresite.analysis.worth import advantage
+from foresite.analysis.differences import advantage
 from foresite.core.numbers import proof, with_unit
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.text.facts import budget_use, budget_words
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
-from foresite.ui.what_if_page.own_plan import Choices, OwnPlan, best_without_wishes
+from foresite.ui.what_if_page.own_plan import Choices, OwnPlan, best_without_pins
 from foresite.ui.widgets import result_view
 from foresite.ui.widgets.controlled import controlled
 from foresite.ui.widgets.differences import difference
@@ -21,19 +21,19 @@ from foresite.ui.widgets.site_picking import pick_on_map, site_list
 from foresite.ui.widgets.text import guarded, plain
 from solvers.arrays import widened
 
-VIEW_KEY, TRIAL = "view", "Try a plan"
+VIEW_KEY, TRY_A_PLAN = "view", "Try a plan"
 """The state of the page's switch between views, and its value for this one."""
 _TABLE_HEIGHT = 215
-_SHOWN = "trial-on-the-map"
+_SHOWN = "own-plan-on-the-map"
 
 
-def show_trial(session: Session, map_area: DeltaGenerator) -> None:
+def show_own_plan(session: Session, map_area: DeltaGenerator) -> None:
     scenario = session.scenario
     st.caption(f"Click a site on the map to {scenario.wording.act.lower()} it, and again to take that back.")
-    figures = st.container(key="trial", gap="xsmall")
-    waiting = st.container(key="slot-trial-waiting", gap="xsmall")
+    figures = st.container(key="own-plan", gap="xsmall")
+    waiting = st.container(key="slot-own-plan-waiting", gap="xsmall")
     with waiting:
-        best = best_without_wishes(session, session.latest_run())
+        best = best_without_pins(session, session.latest_run())
         plan = OwnPlan(session, Choices.of(scenario, best), best)
         result = _reply_to(session, plan, best)
     with map_area:

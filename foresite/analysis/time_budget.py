@@ -9,7 +9,7 @@ def never() -> bool:
     return False
 
 
-class Allowance:
+class TimeBudget:
     def __init__(self, time_limit: float | None, cancelled: Callable[[], bool]) -> None:
         self.cancelled = cancelled
         self._deadline = None if time_limit is None else working_time() + time_limit
