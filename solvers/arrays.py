@@ -24,6 +24,7 @@ def widened(limit: Any) -> Any:
 
 
 def as_sites(rows: Iterable[Any]) -> Sites:
+    """The rows in rising order, each once."""
     return tuple(sorted({int(row) for row in rows}))
 
 
@@ -33,6 +34,12 @@ def sites_of(mask: NDArray[Any]) -> Sites:
 
 
 def mask_of(sites: Iterable[int], count: int) -> Bools:
+    """True at these sites, among `count`."""
     mask = np.zeros(count, dtype=np.bool_)
     mask[list(sites)] = True
     return mask
+
+
+def smallest_positive(values: Floats) -> float:
+    """The least value above 0; infinite if there is none."""
+    return float(values.min(initial=np.inf, where=values > 0))

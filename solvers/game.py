@@ -1,17 +1,22 @@
 """What a model must declare and provide. Everything else in Foresite is driven from this."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
-from solvers.arrays import Bools, Sites, widened
+import numpy as np
+
+from solvers.arrays import Sites, smallest_positive
 from solvers.engines.formulation import Formulation
 from solvers.errors import MethodUnavailable
+from solvers.feasible_set import FeasibleSet
 from solvers.instance import Instance
 from solvers.parameters import Parameters
 from solvers.run import Run
-from solvers.verdict import Outcome, Unit, Verdict
+from solvers.solution import Outcome, Solution, Unit
 
 P = TypeVar("P", bound=Parameters)
 
@@ -37,7 +42,7 @@ class Wording:
     unopposed: str = "if the rival does nothing"
     opposed: str = "once the rival replies"
     groups: Mapping[str, str] = field(default_factory=dict)
-    """A label for each key of `Verdict.groups` that the user should see."""
+    """A label for each key of `Solution.groups` that the user should see."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +65,9 @@ class Game(ABC, Generic[P]):
     traits: ClassVar[Traits]
 
     def __init__(self, instance: Instance, parameters: P) -> None:
-        self.instance = instance.with_wishes()
-        self.unwished = instance
+        self.instance = instance.with_pins()
+        self.original = instance
+        """The market without the user's pins and bans."""
         self.parameters = parameters
 
     @classmethod
@@ -72,39 +78,57 @@ class Game(ABC, Generic[P]):
     def prepare(self, run: Run) -> None:
         """Slow set-up that must obey the clock. Called once, before anything below; never `Stopped`."""
 
-    @property
-    def choosable(self) -> Bools:
-        return self.instance.leader_may
+    @cached_property
+    def feasible(self) -> FeasibleSet:
+        """What the leader may choose, with the pins and bans."""
+        return self.feasible_in(self.instance)
 
-    @property
-    def forced(self) -> Bools:
-        return self.instance.required
+    def feasible_in(self, instance: Instance) -> FeasibleSet:
+        """What the leader may choose in `self.instance`, or in `self.original`."""
+        closable = np.zeros_like(instance.required) if instance.closable is None else instance.closable
+        savings = float(instance.cost[closable].sum())
+        return FeasibleSet(
+            allowed=instance.leader_may,
+            required=instance.required,
+            cost=np.where(instance.leader_may, instance.cost, 0.0),
+            budget=math.inf if self.budget is None else self.budget + savings,
+            rules=instance.rules,
+            closable=closable,
+            savings=savings,
+        )
 
     @property
     def budget(self) -> float | None:
+        """The leader's budget as the user gave it; None for no limit."""
         return getattr(self.parameters, "leader_budget", None)
-
-    def plan_cost(self, plan: Sites) -> float:
-        return float(self.instance.cost[list(plan)].sum())
-
-    def affordable(self, plan: Sites) -> bool:
-        return self.budget is None or self.plan_cost(plan) <= widened(self.budget)
 
     @property
     def magnitude(self) -> float:
-        """The size of the terms in the objective. A billionth of it is rounding noise."""
+        """The size of the objective's terms together. It scales masters, and never decides a proof."""
         return float(self.instance.demand.sum())
 
+    @property
+    def smallest_term(self) -> float:
+        """The least that one customer or site adds to the objective. Far less than that counts as 0."""
+        return smallest_positive(self.instance.demand)
+
+    # The first release's names for `original` and for parts of `feasible`.
+    unwished = property(lambda self: self.original)
+    choosable = property(lambda self: self.feasible.allowed)
+    forced = property(lambda self: self.feasible.required)
+    plan_cost = property(lambda self: self.feasible.net_cost)
+    affordable = property(lambda self: self.feasible.affords)
+
     @abstractmethod
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
-        """The exact reply, found afresh, for any plan of choosable sites, even one over budget.
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
+        """The exact reply, found afresh, for any plan of allowed sites, even one over budget.
 
         Once the run has stopped it quickly returns its best reply as not exact; never `Stopped`.
         """
 
     @abstractmethod
-    def outcome(self, verdict: Verdict) -> Outcome:
-        """Apply the model's rules to the verdict's sites, sharing nothing with the methods."""
+    def outcome(self, solution: Solution) -> Outcome:
+        """Apply the model's rules to the solution's sites, sharing nothing with the methods."""
 
     @abstractmethod
     def heuristic(self, run: Run) -> None:
@@ -112,7 +136,10 @@ class Game(ABC, Generic[P]):
 
     @abstractmethod
     def formulation(self, run: Run) -> Formulation:
-        """The master and separator for branch-and-cut."""
+        """The master and separator for branch-and-cut, in a unit that suits the run's incumbent and bound.
+
+        If the engine's tolerances leave a gap it is called again, and solved again if its unit is finer.
+        """
 
     def warm_start(self, run: Run) -> None:
         """Leave a plan and replies on the run for `formulation` to start from."""
@@ -124,6 +151,7 @@ class Game(ABC, Generic[P]):
 
     @classmethod
     def has_search(cls) -> bool:
+        """Whether the model has a compiled exact search."""
         return cls.search is not Game.search
 
     def fastest_method(self) -> Literal["search", "gurobi", "scip"]:

@@ -1,9 +1,10 @@
 """A market as arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from solvers.algorithms.rows import Rows, rows_of
 from solvers.arrays import Bools, Floats, widened
 
 
@@ -32,7 +33,7 @@ class Instance:
     follower_open: Bools
     required: Bools
     pinned: Bools
-    """What-if wishes about the leader's plan; `with_wishes` folds them into the masks above."""
+    """Sites that the user wants in the plan; `with_pins` folds these and `banned` into the masks above."""
     banned: Bools
     cost: Floats
     follower_cost: Floats
@@ -41,6 +42,11 @@ class Instance:
     revenue: Floats | None = None
     rank: Floats | None = None
     utility: Floats | None = None
+
+    closable: Bools | None = None
+    """Stores that a plan may close. They are in `leader_may`, not `leader_open`: a plan lists those kept."""
+    rules: Rows = field(default_factory=rows_of)
+    """Limits on the leader's plan beside the budget."""
 
     @property
     def customer_count(self) -> int:
@@ -55,7 +61,8 @@ class Instance:
         limit = np.where(np.isnan(self.radius), np.inf if radius is None else radius, self.radius)
         return np.isfinite(self.distance) & (self.distance <= widened(limit)[:, None])
 
-    def with_wishes(self) -> "Instance":
+    def with_pins(self) -> "Instance":
+        """Pinned sites become required, and banned ones are no longer the leader's to open."""
         return replace(
             self,
             leader_may=self.leader_may & ~self.banned,

@@ -1,18 +1,22 @@
 """Choosing a method and running it on a game."""
 
+import math
 from pkgutil import resolve_name
 from typing import Any
 
+from solvers.audit import gap_of
 from solvers.engines.formulation import Engine
 from solvers.errors import LicenceProblem, MethodUnavailable
 from solvers.game import Game
 from solvers.published import PublishedMethod
 from solvers.run import Run
+from solvers.tolerances import OPTIMAL_WITHIN
 
 METHODS = ("auto", "gurobi", "scip", "search", "heuristic")
 
 
 def engine_named(name: str) -> Engine:
+    """Imported on first use, so that neither library is needed for the other methods."""
     try:
         return resolve_name(f"solvers.engines.{name}:solve")
     except ImportError as error:
@@ -44,7 +48,16 @@ def run_method(game: Game[Any], method: str, published: PublishedMethod | None, 
 def _branch_and_cut(game: Game[Any], published: PublishedMethod | None, run: Run) -> None:
     run.check()
     engine = engine_named(run.record.method)
-    if published is None:
-        engine(game.formulation(run), run)
-    else:
+    if published is not None:
         published(game, engine, run)
+        return
+    unit = math.inf
+    while (formulation := game.formulation(run)).master.unit < unit / 2:
+        unit = formulation.master.unit
+        if not engine(formulation, run).finished or _is_proven(game, run):
+            return
+
+
+def _is_proven(game: Game[Any], run: Run) -> bool:
+    best, bound = run.best, run.record.bound
+    return best is not None and bound is not None and gap_of(game, best.value, bound) <= OPTIMAL_WITHIN

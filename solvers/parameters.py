@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from solvers.verdict import Unit
+from solvers.solution import Unit
 
 
 class Parameters(BaseModel):

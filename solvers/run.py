@@ -11,7 +11,7 @@ import numpy as np
 from solvers.arrays import Sites
 from solvers.errors import Stopped
 from solvers.jit.kernels import working_time
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _WATCH_SECONDS = 0.02
 
@@ -22,9 +22,9 @@ class Record:
 
     minimise: bool
     method: str = ""
-    best: Verdict | None = None
+    best: Solution | None = None
     """The best plan with an exact reply."""
-    estimate: Verdict | None = None
+    estimate: Solution | None = None
     """The latest plan without one; reported only if there is no `best`."""
     bound: float | None = None
     replies: dict[Sites, None] = field(default_factory=dict)
@@ -37,6 +37,7 @@ class Record:
     """False once something that the problem itself rests on is unproven."""
 
     def better(self, value: float, than: float) -> bool:
+        """In the sense of the objective."""
         return value < than if self.minimise else value > than
 
 
@@ -48,48 +49,60 @@ class Run:
     ) -> None:
         self.record = record
         self.flag = np.zeros(1, dtype=np.int64)
-        """Raised when the run must stop. Kernels poll it with `compiled.halted`."""
+        """Raised when the run must stop. Kernels poll it with `halted`."""
         self._deadline = deadline
         self._cancelled = cancelled
 
     @property
-    def best(self) -> Verdict | None:
+    def best(self) -> Solution | None:
+        """The incumbent: the best plan so far with an exact reply."""
         return self.record.best
 
     @property
     def remaining(self) -> float:
+        """Seconds until the time limit."""
         return max(0.0, self._deadline - working_time())
 
     @property
     def stopped(self) -> bool:
+        """Whether time is up or the user has cancelled."""
         return bool(self.flag[0])
 
     def check(self) -> None:
+        """Raise `Stopped` if the run must stop. Long loops call this."""
         if self.stopped:
             raise Stopped
 
-    def offer(self, verdict: Verdict) -> bool:
-        """Record a feasible plan; true if it is the new best."""
+    def add_solution(self, solution: Solution) -> bool:
+        """Record a feasible plan; true if it is the new incumbent."""
         record = self.record
-        if not verdict.exact:
-            record.estimate = verdict
+        if not solution.exact:
+            record.estimate = solution
             return False
-        if record.best is not None and not record.better(verdict.value, record.best.value):
+        if record.best is not None and not record.better(solution.value, record.best.value):
             return False
-        record.best = verdict
-        self.remember(verdict.reply)
+        record.best = solution
+        self.remember(solution.reply)
         return True
 
     def remember(self, reply: Sites) -> None:
+        """Keep a reply for branch-and-cut to start from."""
         self.record.replies[reply] = None
 
-    def prove(self, bound: float) -> None:
-        """Record that no plan is better than `bound`. A finished search proves its best value."""
+    def update_bound(self, bound: float, error: float = 0.0) -> None:
+        """Record the dual bound: no plan is better than `bound` by more than `error`.
+
+        A finished search passes its incumbent's value, with what its pruning may have passed over.
+        """
         record = self.record
+        bound += -error if record.minimise else error
         if math.isfinite(bound) and (record.bound is None or record.better(record.bound, bound)):
             record.bound = float(bound)
 
-    def aside(self, *, minimise: bool = False) -> "Run":
+    offer, prove = add_solution, update_bound
+    """The first release's names."""
+
+    def subproblem(self, *, minimise: bool = False) -> "Run":
         """A run for a subproblem: the same clock, its own plans and bounds."""
         other = Run(Record(minimise), self._deadline, self._cancelled)
         other.flag = self.flag
@@ -117,6 +130,8 @@ class Run:
             over.set()
             watcher.join()
             self._due()
+
+    aside = subproblem
 
     def _due(self) -> bool:
         if self._cancelled() or working_time() >= self._deadline:

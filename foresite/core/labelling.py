@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from foresite.core.errors import ForesiteError, InputError, MethodError, Problem, listed, quoted
 from foresite.core.result import Allocation, Holding, Progress, Result, Total
 from foresite.core.scenario import Scenario
-from solvers.audit import relative_gap
+from solvers.audit import gap_of
 from solvers.driver import Answer, Attempt
 from solvers.errors import CheckFailed, MethodUnavailable, Unsolvable
 from solvers.jit.kernels import is_compiling
@@ -15,7 +15,7 @@ from solvers.jit.kernels import is_compiling
 def result_of(
     scenario: Scenario, attempt: Attempt, answer: Answer, formulation: str | None, history: list[Progress]
 ) -> Result:
-    game, record, verdict, outcome = attempt.game, attempt.record, answer.verdict, answer.outcome
+    game, record, solution, outcome = attempt.game, attempt.record, answer.solution, answer.outcome
     demand, contested = game.instance.demand, scenario.traits.choice != "network"
     unserved_share = (1 - outcome.leader_share - outcome.follower_share).clip(min=0)
     unserved_share[unserved_share < 1e-12] = 0
@@ -25,15 +25,15 @@ def result_of(
         formulation=formulation,
         status=answer.status,
         objective=outcome.value,
-        exact=verdict.exact,
+        exact=solution.exact,
         bound=answer.bound,
         gap=answer.gap,
-        leader_sites=_ids(scenario, verdict.plan),
-        follower_sites=_ids(scenario, verdict.reply),
+        leader_sites=_ids(scenario, solution.plan),
+        follower_sites=_ids(scenario, solution.reply),
         leader_demand=float(demand @ outcome.leader_share) if contested else None,
         follower_demand=float(demand @ outcome.follower_share) if contested else None,
         unserved_demand=float(demand @ unserved_share) if contested else None,
-        budget_used=game.plan_cost(verdict.plan),
+        budget_used=game.feasible.net_cost(solution.plan),
         budget=game.budget,
         seconds=answer.seconds,
         lazy_cuts=record.lazy_cuts,
@@ -42,7 +42,7 @@ def result_of(
         totals={
             each.key: Total(label=each.label, value=each.value, unit=each.unit) for each in outcome.totals
         },
-        groups={key: _ids(scenario, sites) for key, sites in verdict.groups.items()},
+        groups={key: _ids(scenario, sites) for key, sites in solution.groups.items()},
         holdings=[
             Holding(
                 site=scenario.market.site_ids[each.site],
@@ -74,9 +74,7 @@ def progress_of(scenario: Scenario, attempt: Attempt) -> Progress:
         objective=None if best is None else best.value,
         exact=best is None or best.exact,
         bound=bound,
-        gap=relative_gap(attempt.game, best.value, bound)
-        if best and best.exact and bound is not None
-        else None,
+        gap=gap_of(attempt.game, best.value, bound) if best and best.exact and bound is not None else None,
         leader_sites=_ids(scenario, best.plan) if best else [],
         method=record.method,
         nodes=record.nodes,

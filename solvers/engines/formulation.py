@@ -7,7 +7,7 @@ from typing import Any
 from solvers.arrays import Floats
 from solvers.engines.master import Cut, Master
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Formulation:
         """Cheap cuts for a fractional point."""
         return ()
 
-    def point_of(self, verdict: Verdict) -> Floats | None:
+    def point_of(self, solution: Solution) -> Floats | None:
         """The complete master point of a checked plan; the engine submits the run's best this way."""
         return None
 
@@ -65,4 +65,4 @@ class Solved:
 
 
 Engine = Callable[[Formulation, Run], Solved]
-"""Reports bounds, nodes and lazy cuts to the run. For a subproblem, pass `run.aside()`."""
+"""Reports bounds, nodes and lazy cuts to the run. For a subproblem, pass `run.subproblem()`."""

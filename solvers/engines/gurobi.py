@@ -8,9 +8,9 @@ import numpy as np
 from gurobipy import GRB
 
 from solvers.arrays import Floats
+from solvers.engines.callbacks import RELATIVE_GAP, Callbacks
 from solvers.engines.formulation import Formulation, Solved
 from solvers.engines.master import Cut, Master
-from solvers.engines.referee import RELATIVE_GAP, Referee
 from solvers.errors import LicenceProblem, MethodUnavailable
 from solvers.run import Run
 
@@ -23,7 +23,18 @@ _SETTINGS = {
     "MIPGapAbs": _FEASIBILITY,
     "FeasibilityTol": _FEASIBILITY,
     "IntFeasTol": 1e-9,
+    "OptimalityTol": 1e-8,
 }
+_LIMITS = (
+    GRB.TIME_LIMIT,
+    GRB.NODE_LIMIT,
+    GRB.ITERATION_LIMIT,
+    GRB.SOLUTION_LIMIT,
+    GRB.WORK_LIMIT,
+    GRB.MEM_LIMIT,
+    GRB.USER_OBJ_LIMIT,
+)
+"""The user's gurobi.env may set any of these."""
 _REMEDY = "Use the method auto, scip or search, which need no licence, or install a full Gurobi licence."
 
 
@@ -79,7 +90,7 @@ def _load(model: gp.Model, master: Master) -> list[gp.Var]:
 class _Tree:
     def __init__(self, model: gp.Model, formulation: Formulation, run: Run) -> None:
         self.model = model
-        self.referee = Referee(formulation, run, absolute=2 * _FEASIBILITY)
+        self.callbacks = Callbacks(formulation, run, absolute=2 * _FEASIBILITY)
         self.variables = _load(model, formulation.master)
         self.accepted: Floats | None = None
         self.accepted_cost = math.inf
@@ -89,20 +100,20 @@ class _Tree:
             model.setParam(name, value)
 
     def explore(self) -> Solved:
-        model, referee = self.model, self.referee
-        if (start := referee.point_to_submit()) is not None:
+        model, callbacks = self.model, self.callbacks
+        if (start := callbacks.point_to_submit()) is not None:
             model.setAttr("Start", self.variables, start.tolist())
         self._optimise()
-        if model.Status == GRB.INTERRUPTED and not referee.run.stopped:
+        if model.Status == GRB.INTERRUPTED and not callbacks.run.stopped:
             raise KeyboardInterrupt  # Gurobi takes Ctrl-C for itself while it runs
-        if referee.run.stopped:
+        if callbacks.run.stopped:
             # The incumbent may be a candidate that nobody checked, and the status rests on it.
             return Solved(self.accepted, finished=False)
         if model.Status == GRB.OPTIMAL:
-            referee.report(model.ObjBound, model.NodeCount)
-        elif model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
-            referee.report_exhausted(model.NodeCount)
-        elif model.Status in (GRB.NODE_LIMIT, GRB.SOLUTION_LIMIT, GRB.WORK_LIMIT, GRB.USER_OBJ_LIMIT):
+            callbacks.report(model.ObjBound, model.NodeCount)
+        elif model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+            callbacks.report_exhausted(model.NodeCount)
+        elif model.Status in _LIMITS:
             return Solved(self.accepted, finished=False)
         else:
             raise MethodUnavailable(f"Gurobi gave up with status {model.Status}. Try another method.")
@@ -110,52 +121,52 @@ class _Tree:
 
     def _optimise(self) -> None:
         """Gurobi can end on a point that a lazy constraint has just cut off. The cuts then become rows."""
-        model, referee = self.model, self.referee
+        model, callbacks = self.model, self.callbacks
         while True:
             model.optimize(self._called)
-            referee.raise_failure()
-            if model.Status != GRB.OPTIMAL or referee.run.stopped:
+            callbacks.raise_failure()
+            if model.Status != GRB.OPTIMAL or callbacks.run.stopped:
                 return
             if model.ModelSense * model.ObjVal >= self.accepted_cost - _FEASIBILITY:
                 return
-            ignored = referee.check(np.array(model.getAttr("X", self.variables)))
+            ignored = callbacks.check(np.array(model.getAttr("X", self.variables)))
             if not ignored:
                 return
             for cut in ignored:
                 model.addLConstr(self._activity(cut), GRB.LESS_EQUAL, cut.upper)
 
     def _called(self, model: gp.Model, where: int) -> None:
-        if not self.referee.must_stop:
-            with self.referee.guarded():
+        if not self.callbacks.must_stop:
+            with self.callbacks.guarded():
                 if where == GRB.Callback.MIPSOL:
                     self._whole_point()
                 elif where == GRB.Callback.MIPNODE:
                     self._node()
                 elif where == GRB.Callback.MIP:
                     self._report(model.cbGet(GRB.Callback.MIP_OBJBND), model.cbGet(GRB.Callback.MIP_NODCNT))
-        if self.referee.must_stop:
+        if self.callbacks.must_stop:
             model.terminate()
 
     def _whole_point(self) -> None:
         """Every candidate is checked, since a lazy constraint can be violated again later."""
         model = self.model
         point = np.array(model.cbGetSolution(self.variables))
-        cuts = self.referee.check(point)
+        cuts = self.callbacks.check(point)
         self._add(cuts, lazy=True)
         cost = model.ModelSense * model.cbGet(GRB.Callback.MIPSOL_OBJ)
         if not cuts and cost < self.accepted_cost:
-            self.accepted, self.accepted_cost = self.referee.rounded(point), cost
+            self.accepted, self.accepted_cost = self.callbacks.rounded(point), cost
 
     def _node(self) -> None:
-        model, referee = self.model, self.referee
+        model, callbacks = self.model, self.callbacks
         bound, nodes = model.cbGet(GRB.Callback.MIPNODE_OBJBND), model.cbGet(GRB.Callback.MIPNODE_NODCNT)
         self._report(bound, nodes)
         if model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL:
             incumbent = model.cbGet(GRB.Callback.MIPNODE_OBJBST)
             point = np.array(model.cbGetNodeRel(self.variables))
-            cuts = referee.separate(point, int(nodes), bound, incumbent if _finite(incumbent) else None)
-            self._add(cuts, lazy=referee.formulation.tuning.fractional_cuts_stay)
-        if (best := referee.point_to_submit()) is not None:
+            cuts = callbacks.separate(point, int(nodes), bound, incumbent if _finite(incumbent) else None)
+            self._add(cuts, lazy=callbacks.formulation.tuning.fractional_cuts_stay)
+        if (best := callbacks.point_to_submit()) is not None:
             model.cbSetSolution(self.variables, best.tolist())
 
     def _add(self, cuts: list[Cut], *, lazy: bool) -> None:
@@ -163,7 +174,7 @@ class _Tree:
         for cut in cuts:
             add(self._activity(cut), GRB.LESS_EQUAL, cut.upper)
         if lazy:
-            self.referee.run.record.lazy_cuts += len(cuts)
+            self.callbacks.run.record.lazy_cuts += len(cuts)
 
     def _activity(self, cut: Cut) -> gp.LinExpr:
         return gp.LinExpr(
@@ -172,7 +183,7 @@ class _Tree:
 
     def _report(self, bound: float, nodes: float) -> None:
         if _finite(bound):
-            self.referee.report(bound, nodes)
+            self.callbacks.report(bound, nodes)
 
 
 def _finite(value: float) -> bool:

@@ -35,7 +35,11 @@ class Row(NamedTuple):
 class Master:
     """The model's value at a point is `offset + unit * (objective · point)`."""
 
-    def __init__(self, *, minimise: bool = False, unit: float = 1.0, offset: float = 0.0) -> None:
+    def __init__(
+        self, *, minimise: bool = False, unit: float = 1.0, offset: float = 0.0, step: float = 0.0
+    ) -> None:
+        """If two plans' values differ, they differ by at least `step`, as when all demands are whole."""
+        self.step = step
         self.minimise = minimise
         self.unit = unit
         self.offset = offset

@@ -11,9 +11,9 @@ from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr,
 from pyscipopt.scip import ExprCons, Term
 
 from solvers.arrays import Floats
+from solvers.engines.callbacks import RELATIVE_GAP, Callbacks
 from solvers.engines.formulation import Formulation, Solved
 from solvers.engines.master import Cut, Master
-from solvers.engines.referee import RELATIVE_GAP, Referee
 from solvers.errors import MethodUnavailable
 from solvers.run import Run
 
@@ -77,7 +77,7 @@ def _side(limit: float) -> float | None:
 class _Tree:
     def __init__(self, model: Model, formulation: Formulation, run: Run, feasibility: float) -> None:
         self.model = model
-        self.referee = Referee(formulation, run, absolute=10 * feasibility, relative=2 * feasibility)
+        self.callbacks = Callbacks(formulation, run, absolute=10 * feasibility, relative=2 * feasibility)
         self.variables = _load(model, formulation.master, run)
         self.submitting = False
         if not formulation.tuning.own_cuts_and_heuristics:
@@ -98,15 +98,15 @@ class _Tree:
         model.setParams(dict(formulation.tuning.scip))
 
     def explore(self) -> Solved:
-        model, referee = self.model, self.referee
+        model, callbacks = self.model, self.callbacks
         with self._interrupted_on_stop():
             status = self._optimise()
             # SCIP's clock, unlike the run's, goes on while a kernel compiles.
-            while status == "timelimit" and referee.run.remaining > 0 and not referee.must_stop:
+            while status == "timelimit" and callbacks.run.remaining > 0 and not callbacks.must_stop:
                 status = self._optimise()
-        referee.raise_failure()
-        point = referee.rounded(self.point(model.getBestSol())) if model.getNSols() else None
-        if referee.run.stopped or status in (
+        callbacks.raise_failure()
+        point = callbacks.rounded(self.point(model.getBestSol())) if model.getNSols() else None
+        if callbacks.run.stopped or status in (
             "timelimit",
             "nodelimit",
             "sollimit",
@@ -117,7 +117,7 @@ class _Tree:
         if status in ("optimal", "gaplimit"):
             self.report()
         elif status in ("infeasible", "inforunbd"):
-            referee.report_exhausted(model.getNNodes())
+            callbacks.report_exhausted(model.getNNodes())
         elif status == "memlimit":
             raise MemoryError
         else:
@@ -126,7 +126,7 @@ class _Tree:
 
     def _optimise(self) -> str:
         # Only the time limit reaches into a long LP; an interrupt waits for its end.
-        limit = self.model.getSolvingTime() + self.referee.run.remaining + 0.05
+        limit = self.model.getSolvingTime() + self.callbacks.run.remaining + 0.05
         self.model.setParam("limits/time", min(limit, 1e20))
         self.model.optimizeNogil()
         return self.model.getStatus()
@@ -137,7 +137,7 @@ class _Tree:
 
         def watch() -> None:
             while not over.wait(0.05):
-                if self.referee.must_stop and self.model.getStageName() in ("PRESOLVING", "SOLVING"):
+                if self.callbacks.must_stop and self.model.getStageName() in ("PRESOLVING", "SOLVING"):
                     self.model.interruptSolve()
 
         watcher = threading.Thread(target=watch, daemon=True)
@@ -153,8 +153,8 @@ class _Tree:
 
     def report(self) -> None:
         bound = self.model.getDualbound()
-        if not self.referee.must_stop and not self.model.isInfinity(abs(bound)):
-            self.referee.report(bound, self.model.getNNodes())
+        if not self.callbacks.must_stop and not self.model.isInfinity(abs(bound)):
+            self.callbacks.report(bound, self.model.getNNodes())
 
 
 class _LazyRows(Conshdlr):
@@ -162,7 +162,7 @@ class _LazyRows(Conshdlr):
 
     def __init__(self, tree: _Tree) -> None:
         self.tree = tree
-        self.referee = tree.referee
+        self.callbacks = tree.callbacks
         self.columns: list[Any] = []
 
     def consinitsol(self, _constraints: Any) -> None:
@@ -182,27 +182,27 @@ class _LazyRows(Conshdlr):
         return {"result": SCIP_RESULT.FEASIBLE if self._accepts(None) else SCIP_RESULT.SOLVELP}
 
     def consenfolp(self, *_arguments: Any) -> dict[str, Any]:
-        if not self.referee.must_stop:
-            with self.referee.guarded():
-                return self._add(self.referee.check(self.tree.point()), otherwise=SCIP_RESULT.FEASIBLE)
+        if not self.callbacks.must_stop:
+            with self.callbacks.guarded():
+                return self._add(self.callbacks.check(self.tree.point()), otherwise=SCIP_RESULT.FEASIBLE)
         self.model.interruptSolve()
         return {"result": SCIP_RESULT.CUTOFF}
 
     def conssepalp(self, *_arguments: Any) -> dict[str, Any]:
         model = self.model
-        if not self.referee.must_stop:
-            with self.referee.guarded():
+        if not self.callbacks.must_stop:
+            with self.callbacks.guarded():
                 incumbent = model.getPrimalbound() if model.getNSols() else None
                 node = model.getNNodes() - 1
-                cuts = self.referee.separate(self.tree.point(), node, model.getDualbound(), incumbent)
+                cuts = self.callbacks.separate(self.tree.point(), node, model.getDualbound(), incumbent)
                 return self._add(cuts, otherwise=SCIP_RESULT.DIDNOTFIND)
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
     def _accepts(self, solution: Any) -> bool:
-        if not self.referee.must_stop:
-            with self.referee.guarded():
+        if not self.callbacks.must_stop:
+            with self.callbacks.guarded():
                 point = self.tree.point(solution)
-                return self.referee.is_whole(point) and not self.referee.check(point)
+                return self.callbacks.is_whole(point) and not self.callbacks.check(point)
         return False
 
     def _add(self, cuts: list[Cut], *, otherwise: Any) -> dict[str, Any]:
@@ -216,7 +216,7 @@ class _LazyRows(Conshdlr):
             impossible |= model.addCut(row, forcecut=True)
             model.addPoolCut(row)
             model.releaseRow(row)
-        self.referee.run.record.lazy_cuts += len(cuts)
+        self.callbacks.run.record.lazy_cuts += len(cuts)
         return {"result": SCIP_RESULT.CUTOFF if impossible else SCIP_RESULT.SEPARATED if cuts else otherwise}
 
 
@@ -228,9 +228,9 @@ class _BestPlan(Heur):
 
     def heurexec(self, *_arguments: Any) -> dict[str, Any]:
         tree, stored = self.tree, False
-        with tree.referee.guarded():
+        with tree.callbacks.guarded():
             tree.report()
-            if (point := tree.referee.point_to_submit()) is not None:
+            if (point := tree.callbacks.point_to_submit()) is not None:
                 solution = self.model.createOrigSol(self)
                 for variable, value in zip(tree.variables, point.tolist(), strict=True):
                     self.model.setSolVal(solution, variable, value)

@@ -3,14 +3,13 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, types
 from numba.extending import intrinsic
 
-from solvers.jit.cache import KernelCache
+from solvers.jit.cache import enable_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,9 +18,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         compile_with = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
         compiled: Any = numba.njit(**compile_with)(function)
-        # Beside the source if that is writable, else in the user's cache folder, else not cached.
-        with suppress(RuntimeError):
-            compiled._cache = KernelCache(function)
+        enable_cache(compiled, function)
         return cast(Function, compiled)
 
     return decorate
@@ -68,6 +65,14 @@ def lowest_bit(typing_context: Any, word: Any) -> Any:
     return types.int64(word), generate
 
 
+if numba.config.DISABLE_JIT:  # kernels then run as plain Python, for a debugger or for coverage
+    globals().update(
+        halted=lambda flag: bool(flag[0]),
+        bit_count=lambda word: int(word).bit_count(),
+        lowest_bit=lambda word: (int(word) & -int(word)).bit_length() - 1,
+    )
+
+
 class _Stopwatch(event.Listener):
     """Adds up the time during which at least one of numba's nested events is open."""
 
@@ -105,4 +110,5 @@ def working_time() -> float:
 
 
 def is_compiling() -> bool:
+    """Whether numba is compiling a kernel right now, in any thread."""
     return _compiling.depth > 0

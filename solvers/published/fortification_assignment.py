@@ -9,7 +9,7 @@ from solvers.models.fortification import Fortification
 from solvers.models.fortification.network import Network, merged_losses
 from solvers.published.fortification_attack import attack_by_program
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _SEPARATE_ABOVE_GAP = 0.05
 
@@ -44,7 +44,7 @@ class _Assignment(Formulation):
         network, plan = self.network, point[self.protect] > 0.5
         if (key := network.sites(plan)) not in self.attacks:
             self.attacks[key] = attack_by_program(network, network.losses, plan, self.engine, self.run)
-            self.run.offer(network.verdict(plan, self.attacks[key]))
+            self.run.add_solution(network.solution(plan, self.attacks[key]))
         return [self._cut(self.attacks[key])]
 
     def separate(self, point: Floats, node: Node) -> list[Cut]:
@@ -55,11 +55,11 @@ class _Assignment(Formulation):
         losses = merged_losses(network.nearest, unshielded * np.diff(network.travel, axis=1), network.size)
         return [self._cut(attack_by_program(network, losses, network.mask(()), self.engine, self.run))]
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        plan, point = self.network.mask(verdict.plan), np.zeros(self.master.size)
+    def point_of(self, solution: Solution) -> Floats:
+        plan, point = self.network.mask(solution.plan), np.zeros(self.master.size)
         point[self.protect] = plan
         point[self.slots[:, 0] + self.network.moves(~plan)] = 1.0
-        point[self.total] = verdict.value / self.master.unit
+        point[self.total] = solution.value / self.master.unit
         return point
 
     def _cut(self, lost: Bools) -> Cut:

@@ -28,7 +28,7 @@ def attack_by_program(network: Network, losses: Losses, protected: Bools, engine
         for needed in (lost[site], column_of[parent]):
             if needed is not None:
                 master.add_row([column, needed], [1.0, -1.0], upper=0.0)
-    solved = engine(_AttackProgram(master), run.aside())
+    solved = engine(_AttackProgram(master), run.subproblem())
     if solved.point is None or not solved.finished:
         raise Stopped
     return np.asarray(solved.point[lost] > 0.5)

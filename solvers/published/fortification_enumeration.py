@@ -11,7 +11,7 @@ from solvers.run import Run
 def solve(game: Fortification, engine: Engine, run: Run) -> None:
     network = game.network
     game.require_a_safe_plan(run)
-    run.prove(network.base)
+    run.update_bound(network.base)
     pending = [(network.forced, network.allowed)]
     while pending:
         run.check()
@@ -22,7 +22,7 @@ def solve(game: Fortification, engine: Engine, run: Run) -> None:
             lost = unsafe[0]
         else:
             lost = attack_by_program(network, network.losses, plan, engine, run)
-            run.offer(network.verdict(plan, lost))
+            run.add_solution(network.solution(plan, lost))
         if plan.sum() < network.fortify:
             # Each branch bans its earlier siblings, so that no plan is visited twice.
             for site in np.flatnonzero(lost & allowed):
@@ -30,4 +30,4 @@ def solve(game: Fortification, engine: Engine, run: Run) -> None:
                 allowed = allowed & ~protect
                 pending.append((plan | protect, allowed))
     assert run.best is not None
-    run.prove(run.best.value)
+    run.update_bound(run.best.value)

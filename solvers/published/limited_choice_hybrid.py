@@ -10,7 +10,7 @@ from solvers.engines.master import Cut
 from solvers.models.choice.limited_choice import LimitedChoice
 from solvers.published.limited_choice_tangents import TangentMaster, fill
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _ROOT_ROUNDS, _NODE_ROUNDS = 60, 1
 _LARGEST_ODDS = 1e4
@@ -35,8 +35,8 @@ class _Hybrid(TangentMaster):
         rounds = _NODE_ROUNDS if node.number else _ROOT_ROUNDS
         return self._cuts(point, whole=False) if node.round < rounds else ()
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        point = super().point_of(verdict)
+    def point_of(self, solution: Solution) -> Floats:
+        point = super().point_of(solution)
         point[self.odds] = self.fill_at(point)[1] / self.odds_unit
         return point
 

@@ -11,7 +11,7 @@ from solvers.errors import MethodUnavailable
 from solvers.models.choice.limited_choice import LimitedChoice
 from solvers.published.limited_choice_tangents import TangentMaster
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _MOST_PAIRS = 500_000
 
@@ -47,8 +47,8 @@ class _OuterApproximation(TangentMaster):
             cuts.append(self.revenue_cut(customer, intercept, self.considers[entries], slopes))
         return cuts
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        point = super().point_of(verdict)
+    def point_of(self, solution: Solution) -> Floats:
+        point = super().point_of(solution)
         is_open = point[self.sites[self.preferences.site]]
         for customer, limit in enumerate(self.preferences.limit):
             entries = self.entries(customer)

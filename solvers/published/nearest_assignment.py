@@ -52,7 +52,7 @@ class Choice(Formulation):
     def best(self, engine: Engine, run: Run) -> Bools:
         chosen = np.zeros(len(self.purse.costs), np.bool_)
         while len(self.sites):
-            solved = engine(self, run.aside())
+            solved = engine(self, run.subproblem())
             if not solved.finished:
                 raise Stopped
             if solved.point is None:

@@ -20,7 +20,7 @@ from solvers.published.nearest_assignment import (
     sparse_cut,
 )
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _SEPARATING_GAP, _MOST_SEPARATIONS = 0.10, 200
 _VIOLATED = 1e-3
@@ -37,7 +37,7 @@ class _Assignment(AssignmentModel):
         super().__init__(game.rival, engine, run)
         self.game = game
         self.separations = 0
-        self.verdicts: dict[Sites, Verdict] = {}
+        self.solutions: dict[Sites, Solution] = {}
         master, contest, purse = self.master, self.rival.contest, self.rival.purse
         instance = self.rival.instance
         self.replied = master.add_variables(instance.site_count, upper=instance.follower_may, integer=True)
@@ -85,11 +85,11 @@ class _Assignment(AssignmentModel):
     def check(self, point: Floats) -> Sequence[Cut]:
         if cuts := self.over_budget(point):
             return cuts
-        verdict = self._judge(sites_of(point[self.opened]))
-        cut = self._cut(verdict.reply)
+        solution = self._judge(sites_of(point[self.opened]))
+        cut = self._cut(solution.reply)
         if cut.violation(point) > _VIOLATED:
             return [cut]
-        chosen, ceiling = point[self.opened] > 0.5, verdict.value / self.master.unit
+        chosen, ceiling = point[self.opened] > 0.5, solution.value / self.master.unit
         return [cap_on_one_plan(self.opened, chosen, self.value, ceiling)]
 
     def separate(self, point: Floats, node: Node) -> Sequence[Cut]:
@@ -103,10 +103,10 @@ class _Assignment(AssignmentModel):
         self._judge(self._best_answer_to(reply))
         return [self._cut(reply)]
 
-    def point_of(self, verdict: Verdict) -> Floats:
+    def point_of(self, solution: Solution) -> Floats:
         contest = self.rival.contest
-        point = self.start_of_point(verdict.plan, verdict.value)
-        planned, replied = point[self.opened] > 0.5, mask_of(verdict.reply, len(self.replied))
+        point = self.start_of_point(solution.plan, solution.value)
+        planned, replied = point[self.opened] > 0.5, mask_of(solution.reply, len(self.replied))
         point[self.replied] = replied
         for within, is_open in (
             (self.ours_within, planned[contest.leader_order]),
@@ -115,8 +115,8 @@ class _Assignment(AssignmentModel):
             point[within[within >= 0]] = np.logical_or.accumulate(is_open, axis=1)[:, : within.shape[1]][
                 within >= 0
             ]
-        covered = self.first_places(verdict.plan) < NOWHERE
-        taken = customers_won(self.rival.prizes_against(verdict.plan)[0], replied)
+        covered = self.first_places(solution.plan) < NOWHERE
+        taken = customers_won(self.rival.prizes_against(solution.plan)[0], replied)
         point[self.won] = (contest.held | covered) & ~taken
         point[self.lost] = (contest.rival_held & ~covered) | taken
         return point
@@ -131,18 +131,18 @@ class _Assignment(AssignmentModel):
         coefficients[self.lost], coefficients[self.opened] = -self.weights, -guarded
         return sparse_cut(coefficients, -self.weights[reached].sum())
 
-    def _judge(self, plan: Sites) -> Verdict:
+    def _judge(self, plan: Sites) -> Solution:
         """Two integer programs: the most that the follower can win, then the outlook's pick of ties."""
-        if plan not in self.verdicts:
+        if plan not in self.solutions:
             contest, prizes = self.rival.contest, self.rival.prizes_against(plan)[0]
             ours = contest.held | (self.first_places(plan) < NOWHERE)
             choice = Choice(prizes, self.rival.purse, self.master.unit)
             most = self.weights[customers_won(prizes, choice.best(self.engine, self.run))].sum()
             reply = self._preferred_by_outlook(prizes, ours, most)
             value = float(contest.demand[ours & ~customers_won(prizes, reply)].sum())
-            self.verdicts[plan] = Verdict(plan, sites_of(reply), value)
-            self.run.offer(self.verdicts[plan])
-        return self.verdicts[plan]
+            self.solutions[plan] = Solution(plan, sites_of(reply), value)
+            self.run.add_solution(self.solutions[plan])
+        return self.solutions[plan]
 
     def _preferred_by_outlook(self, prizes: Prizes, ours: Bools, most: float) -> Bools:
         """No reply wins more than `most`, so the new row makes every customer that is won pay in full."""

@@ -12,7 +12,7 @@ from solvers.models.nearest.prizes import Prizes, customers_won
 from solvers.models.nearest.worst_case import WorstCase
 from solvers.published.nearest_assignment import AssignmentModel, Choice, prizes_against_defence, sparse_cut
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _VIOLATED = 1e-3
 
@@ -44,8 +44,8 @@ class _Assignment(AssignmentModel):
         if cuts := self._greedy_cuts(prizes, point):
             return cuts
         chosen = self._best_reply(prizes)
-        self.run.offer(
-            Verdict(plan, sites_of(chosen), float(unopposed[~customers_won(prizes, chosen)].sum()))
+        self.run.add_solution(
+            Solution(plan, sites_of(chosen), float(unopposed[~customers_won(prizes, chosen)].sum()))
         )
         return [self._cut(chosen)]
 
@@ -56,8 +56,8 @@ class _Assignment(AssignmentModel):
         prizes = prizes_against_defence(self.rival.arena, defence)
         return self._greedy_cuts(prizes, point) or [self._cut(self._best_reply(prizes))]
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        point, places = self.start_of_point(verdict.plan, verdict.value), self.first_places(verdict.plan)
+    def point_of(self, solution: Solution) -> Floats:
+        point, places = self.start_of_point(solution.plan, solution.value), self.first_places(solution.plan)
         served = np.flatnonzero(places < NOWHERE)
         point[self.assigned[served, places[served]]] = 1.0
         return point

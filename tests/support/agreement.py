@@ -9,7 +9,7 @@ def assert_agrees(document, brute_value, value_of_plan, method="auto", formulati
     """`value_of_plan` takes a frozenset of ids. Exact methods must prove `brute_value`; all be honest."""
     scenario = foresite.Scenario.from_dict(document)
     result = foresite.solve(scenario, method=method, formulation=formulation)
-    slack = 1e-6 * abs(brute_value) + 1e-9 * scenario.market.customers["demand"].sum()
+    slack = 1e-6 * abs(brute_value) + 1e-12 * scenario.market.customers["demand"].sum()
     sign = -1 if scenario.traits.minimise else 1
     assert result.exact
     assert result.objective == pytest.approx(value_of_plan(frozenset(result.leader_sites)), abs=slack)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
 from solvers.instance import Instance
 from solvers.models.choice.parameters import ChoiceParameters
-from solvers.verdict import Holding, Outcome
+from solvers.solution import Holding, Outcome
 
 _LOG_OVERWHELMING = 40.0
 """At odds of e^40 a share rounds to 1, so greater odds need not be told apart."""

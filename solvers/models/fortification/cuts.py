@@ -35,10 +35,10 @@ class AttackCuts(Formulation):
             return cuts
         lost = self._ruinous_attack(plan, UNLIMITED)
         if lost is None:
-            verdict = worst_attack(self.network, plan, self.run)
+            solution = worst_attack(self.network, plan, self.run)
             self.run.check()
-            self.run.offer(verdict)
-            lost = self.network.mask(verdict.reply)
+            self.run.add_solution(solution)
+            lost = self.network.mask(solution.reply)
         self._learn(lost)
         return [*self._missed(point), self._travel_cut(lost, point)]
 

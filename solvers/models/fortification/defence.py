@@ -10,7 +10,7 @@ from solvers.models.fortification import hitting
 from solvers.models.fortification.attack import find_attack
 from solvers.models.fortification.network import Network
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 UNLIMITED = 1 << 62
 """Effort counts sets and attacks looked at, so that a limit gives the same answer on every run."""
@@ -20,11 +20,11 @@ _FIRST_ATTACK_EFFORT, _QUICK_ATTACK_EFFORT = 100_000_000, 3_000_000
 _SHARE_OF_TIME = 0.7
 
 
-def worst_attack(network: Network, protected: Bools, run: Run, effort: int = UNLIMITED) -> Verdict:
+def worst_attack(network: Network, protected: Bools, run: Run, effort: int = UNLIMITED) -> Solution:
     lost, _, proven = find_attack(
         network.losses, protected, network.attack, 0.0, np.inf, np.array([effort]), run.flag
     )
-    return network.verdict(protected, lost, exact=proven)
+    return network.solution(protected, lost, exact=proven)
 
 
 class Defence:
@@ -37,9 +37,9 @@ class Defence:
         self.spare = int(min(network.fortify - network.forced.sum(), self.allowed.sum()))
         self.attacks = np.zeros((0, network.size), dtype=np.bool_)
         self.least_damage = 0.0
-        run.prove(network.base)
+        run.update_bound(network.base)
         self.best = worst_attack(network, self._safe_plan(), run, _FIRST_ATTACK_EFFORT)
-        run.offer(self.best)
+        run.add_solution(self.best)
 
     @property
     def damage(self) -> float:
@@ -66,7 +66,7 @@ class Defence:
         if not self.best.exact:
             self.best = worst_attack(self.network, self.network.mask(self.best.plan), self.run)
             self.attacks = self.attacks[:0]  # they were judged against too low a damage
-            self.run.offer(self.best)
+            self.run.add_solution(self.best)
             self.run.check()
 
     def finish(self) -> None:
@@ -81,14 +81,14 @@ class Defence:
         if plan is None:
             return False
         if self.best.exact:
-            verdict = worst_attack(self.network, plan, run)
+            solution = worst_attack(self.network, plan, run)
         else:
-            verdict = replace(worst_attack(self.network, plan, run, attack_effort), exact=False)
+            solution = replace(worst_attack(self.network, plan, run, attack_effort), exact=False)
         run.check()
-        if verdict.value >= self.best.value:
+        if solution.value >= self.best.value:
             return False
-        self.best, self.attacks = verdict, attacks
-        run.offer(verdict)
+        self.best, self.attacks = solution, attacks
+        run.add_solution(solution)
         return True
 
     def _ask(self, damage: float, effort: int, attack_effort: int, run: Run) -> tuple[Bools | None, Bools]:
@@ -101,7 +101,7 @@ class Defence:
         run.check()
         if ending == hitting.NONE_EXISTS:
             self.least_damage = max(self.least_damage, damage)
-            run.prove(network.base + damage)
+            run.update_bound(network.base + damage)
         return plan if ending == hitting.FOUND else None, attacks
 
     def _hit(

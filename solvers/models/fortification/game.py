@@ -1,12 +1,15 @@
 """The fortification model: its parameters, its rules, and the methods that solve it."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
 
+from solvers.algorithms.rows import rows_of
 from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
 from solvers.engines.formulation import Formulation
+from solvers.feasible_set import FeasibleSet
 from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.fortification.cuts import AttackCuts
@@ -15,7 +18,7 @@ from solvers.models.fortification.network import Network
 from solvers.models.fortification.system import choose_system
 from solvers.parameters import Parameters, parameter
 from solvers.run import Run
-from solvers.verdict import Holding, Outcome, Total, Verdict
+from solvers.solution import Holding, Outcome, Solution, Total
 
 _WARM_UP_EFFORT = 3_000_000
 _HEURISTIC_EFFORT = 100_000_000
@@ -78,50 +81,46 @@ class Fortification(Game[FortificationParameters]):
         return {"fortify": few, "attack": attack, "facilities": facilities}
 
     def prepare(self, run: Run) -> None:
-        self.system = choose_system(self.unwished, self.parameters.facilities, run)
-        self.network = Network(self.unwished, self.system, self.parameters.fortify, self.parameters.attack)
-        if (self.unwished.pinned & ~self.system).any():
+        self.system = choose_system(self.original, self.parameters.facilities, run)
+        self.network = Network(self.original, self.system, self.parameters.fortify, self.parameters.attack)
+        if (self.original.pinned & ~self.system).any():
             run.record.notes.append("Pinned sites outside the network cannot be protected and play no part.")
 
-    @property
-    def choosable(self) -> Bools:
-        return mask_of(self.network.sites(self.network.allowed), len(self.system))
-
-    @property
-    def forced(self) -> Bools:
-        return mask_of(self.network.sites(self.network.forced), len(self.system))
+    @cached_property
+    def feasible(self) -> FeasibleSet:
+        """Any `fortify` sites of the system. Known only once the game is prepared."""
+        network, count = self.network, len(self.system)
+        allowed, forced = (mask_of(network.sites(mask), count) for mask in (network.allowed, network.forced))
+        return FeasibleSet(allowed, forced, 1.0 * allowed, self.budget, rows_of(), np.zeros_like(allowed))
 
     @property
     def budget(self) -> float:
         return self.parameters.fortify
 
-    def plan_cost(self, plan: Sites) -> float:
-        return len(plan)
-
     @property
     def magnitude(self) -> float:
         return self.network.longest_travel
 
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
         network = self.network
         protected, nothing = network.mask(plan), network.mask(())
         if len(network.stranded(protected)):
             raise stranding(network, protected, "With this plan," if plan else "With nothing protected,")
-        verdict = worst_attack(network, protected, run)
+        solution = worst_attack(network, protected, run)
         if len(network.exposed):
-            return verdict
-        unprotected = worst_attack(network, nothing, run) if plan else verdict
+            return solution
+        unprotected = worst_attack(network, nothing, run) if plan else solution
         if not unprotected.exact:
-            return verdict
-        return replace(verdict, groups={**verdict.groups, "lost_unprotected": unprotected.reply})
+            return solution
+        return replace(solution, groups={**solution.groups, "lost_unprotected": unprotected.reply})
 
-    def outcome(self, verdict: Verdict) -> Outcome:
+    def outcome(self, solution: Solution) -> Outcome:
         demand = self.instance.demand
         served_before, no_attack = self._served(())
-        served_by, total = self._served(verdict.reply)
+        served_by, total = self._served(solution.reply)
         totals = [Total("no_attack_total", "Travel with no loss", no_attack, "travel")]
-        if "lost_unprotected" in verdict.groups:
-            _, worst = self._served(verdict.groups["lost_unprotected"])
+        if "lost_unprotected" in solution.groups:
+            _, worst = self._served(solution.groups["lost_unprotected"])
             totals.append(Total("no_fortification_total", "Travel with no protection", worst, "travel"))
         served = served_by >= 0
         held = np.bincount(served_by[served], demand[served], self.instance.site_count)
@@ -157,7 +156,7 @@ class Fortification(Game[FortificationParameters]):
         defence = Defence(self.network, run)
         defence.improve(_HEURISTIC_EFFORT)
         defence.finish()
-        run.prove(defence.best.value)
+        run.update_bound(defence.best.value)
 
     def warm_start(self, run: Run) -> None:
         defence = Defence(self.network, run)

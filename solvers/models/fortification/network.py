@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from solvers.arrays import Bools, Floats, Ints, Sites, as_sites
 from solvers.engines.master import Master
 from solvers.instance import Instance
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 
 class Losses(NamedTuple):
@@ -73,12 +73,14 @@ class Network:
         master.add_row(protect, 1.0, upper=self.fortify)
         return protect
 
-    def verdict(self, protected: Bools, lost: Bools, *, exact: bool = True) -> Verdict:
+    def solution(self, protected: Bools, lost: Bools, *, exact: bool = True) -> Solution:
         """The attack is filled up to its full size with sites that make no difference."""
         lost = lost.copy()
         lost[np.flatnonzero(~protected & ~lost)[: self.attack - lost.sum()]] = True
         total = float(self.travel_after(lost).sum())
-        return Verdict(self.sites(protected), self.sites(lost), total, exact, {"system": as_sites(self.rows)})
+        return Solution(
+            self.sites(protected), self.sites(lost), total, exact, {"system": as_sites(self.rows)}
+        )
 
 
 def merged_losses(nearest: Ints, extra_travel: Floats, size: int) -> Losses:

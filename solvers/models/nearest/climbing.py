@@ -47,11 +47,11 @@ def find_good_plan(explorer: Explorer, *, thorough: bool) -> None:
         climb(explorer, 2 if thorough else 1, judgements // (len(starts) if thorough else 1))
         assert referee.best is not None
         found.append(referee.best)
-    found.sort(key=lambda verdict: -verdict.value)
-    referee.run.offer(found[0])
+    found.sort(key=lambda solution: -solution.value)
+    referee.run.add_solution(found[0])
     referee.restart(exact=True)
-    for verdict in found:
-        referee.consider(verdict.plan)
+    for solution in found:
+        referee.consider(solution.plan)
     climb(explorer, 1, judgements // 4)
 
 

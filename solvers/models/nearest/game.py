@@ -16,7 +16,7 @@ from solvers.models.nearest.rule import NearestParameters, nearest_outcome
 from solvers.models.nearest.search import find_plan_and_bound, find_plan_and_replies, search_plans
 from solvers.models.nearest.suggestion import suggest_parameters
 from solvers.run import Run
-from solvers.verdict import Outcome, Verdict
+from solvers.solution import Outcome, Solution
 
 P = TypeVar("P", bound=NearestParameters)
 
@@ -36,11 +36,11 @@ class NearestGame(Game[P]):
     def suggest(cls, instance: Instance) -> dict[str, Any]:
         return suggest_parameters(instance)
 
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
         return self.rival.judge(plan, -math.inf, (), run)
 
-    def outcome(self, verdict: Verdict) -> Outcome:
-        return nearest_outcome(self.instance, self.parameters, verdict.plan, verdict.reply)
+    def outcome(self, solution: Solution) -> Outcome:
+        return nearest_outcome(self.instance, self.parameters, solution.plan, solution.reply)
 
     def heuristic(self, run: Run) -> None:
         find_plan_and_bound(Referee(self.rival, run))

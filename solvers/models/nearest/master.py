@@ -9,7 +9,7 @@ from solvers.engines.formulation import Formulation, Node, Tuning
 from solvers.engines.master import MASTER_MAGNITUDE, Cut, Master, not_all, unit_for
 from solvers.models.nearest.cuts import caps_below, pooled_caps
 from solvers.models.nearest.referee import Referee
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _ROOT_ROUNDS, _NODE_ROUNDS = 200, 2
 _WORTH_CUTTING = 1e-3 * MASTER_MAGNITUDE
@@ -63,9 +63,9 @@ class ReplyMaster(Formulation):
         level = (point[self.value] - _WORTH_CUTTING) * self.master.unit
         return self.as_cuts(caps_below(self.referee, self.spread(point[self.opened]), level))
 
-    def point_of(self, verdict: Verdict) -> Floats | None:
-        chosen = mask_of(verdict.plan, self.referee.rival.instance.site_count)[self.sites]
-        return np.append(chosen.astype(np.float64), verdict.value / self.master.unit)
+    def point_of(self, solution: Solution) -> Floats | None:
+        chosen = mask_of(solution.plan, self.referee.rival.instance.site_count)[self.sites]
+        return np.append(chosen.astype(np.float64), solution.value / self.master.unit)
 
     def spread(self, values: Floats) -> Floats:
         point = np.zeros(self.referee.rival.instance.site_count)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from solvers.arrays import Sites
 from solvers.models.nearest.rival import Rival
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 
 class Referee:
@@ -39,33 +39,33 @@ class Referee:
 
     def consider(self, plan: Sites) -> bool:
         """Whether the plan is the new best."""
-        verdict = self.judge(plan, self.need)
-        if verdict.value < self.need or (self.exact and not verdict.exact):
+        solution = self.judge(plan, self.need)
+        if solution.value < self.need or (self.exact and not solution.exact):
             return False
-        self.accept(verdict)
+        self.accept(solution)
         return True
 
-    def judge(self, plan: Sites, need: float) -> Verdict:
+    def judge(self, plan: Sites, need: float) -> Solution:
         if self.exact:
-            verdict = self.rival.judge(plan, need, self._latest, self.run)
+            solution = self.rival.judge(plan, need, self._latest, self.run)
         else:
-            verdict = self.rival.estimate(plan, self._latest, self.run)
+            solution = self.rival.estimate(plan, self._latest, self.run)
         if self.run.stopped and self.run.record.estimate is None:
-            self.run.offer(replace(verdict, exact=False))
+            self.run.add_solution(replace(solution, exact=False))
         self.run.check()
         self.judged += 1
-        self._latest = verdict.reply
-        self.keep(verdict.reply)
-        return verdict
+        self._latest = solution.reply
+        self.keep(solution.reply)
+        return solution
 
-    def accept(self, verdict: Verdict) -> None:
+    def accept(self, solution: Solution) -> None:
         """Make this the best plan, less the sites that it does as well without."""
-        self.best = verdict
-        self.run.offer(verdict)
+        self.best = solution
+        self.run.add_solution(solution)
         if not self.exact:
             return
         costs = self.rival.instance.cost
-        for site in sorted(verdict.plan, key=lambda site: -costs[site]):
+        for site in sorted(solution.plan, key=lambda site: -costs[site]):
             if not self.rival.instance.required[site]:
                 as_good = self.best.value - self.rival.noise
                 leaner = self.judge(tuple(other for other in self.best.plan if other != site), as_good)

@@ -16,7 +16,7 @@ from solvers.models.nearest.prizes import Prizes, improve_choice, rival_prizes
 from solvers.models.nearest.rule import NearestParameters
 from solvers.models.nearest.stack import Stack
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 Sieve = Callable[[Stack, float], None]
 """Drops the top node's candidates that it can prove to be in no plan worth that much."""
@@ -43,12 +43,12 @@ class Rival(ABC):
         self._grain = grain_of(instance.demand)
 
     @abstractmethod
-    def estimate(self, plan: Sites, start: Sites, run: Run) -> Verdict:
+    def estimate(self, plan: Sites, start: Sites, run: Run) -> Solution:
         """The plan against a good reply, improved from `start`. Not exact."""
 
     @abstractmethod
-    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Verdict:
-        """The exact verdict, or an inexact one once the plan is proven short of `need` or the run stops."""
+    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Solution:
+        """The exact solution, or an inexact one once the plan is proven short of `need` or the run stops."""
 
     def offset(self, reply: Sites) -> float:
         return 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, widened
 from solvers.instance import Instance
 from solvers.parameters import FollowerBudget, LeaderBudget, Parameters, Radius, Ties
-from solvers.verdict import Holding, Outcome, Total
+from solvers.solution import Holding, Outcome, Total
 
 
 class NearestParameters(Parameters):

@@ -39,7 +39,7 @@ def search_plans(referee: Referee) -> None:
     """Offers the best plan to the referee's run and proves it."""
     explorer, relaxation, instance = Explorer(referee), Relaxation(referee), referee.rival.instance
     root = relaxation.root()
-    referee.run.prove(root.bound)
+    referee.run.update_bound(root.bound)
     if relaxation.plan_count(root) <= _FEW_PLANS:
         find_good_plan(explorer, thorough=False)
         if explorer.explore(instance.required, instance.leader_may, _FIRST_TRY_NODES, _FIRST_TRY_JUDGEMENTS):
@@ -114,4 +114,4 @@ def _cover_most(referee: Referee) -> None:
 
 def _prove(referee: Referee, bound: float) -> None:
     assert referee.best is not None
-    referee.run.prove(bound if bound >= referee.need else referee.best.value)
+    referee.run.update_bound(bound if bound >= referee.need else referee.best.value)

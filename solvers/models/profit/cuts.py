@@ -8,7 +8,7 @@ from solvers.engines.master import Cut, Master, not_all, unit_for
 from solvers.models.profit.deterrence import deter, narrow, new_prices, scratch_copy
 from solvers.models.profit.leader import Leader
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _STEPS = 60
 _ROOT_ROUNDS, _NODE_ROUNDS = 60, 1
@@ -40,10 +40,10 @@ class DeterrenceCuts(Formulation):
         if not self.leader.affords(plan):
             return [not_all(self.opens[opened])]
         if plan not in self.values:
-            verdict = self.leader.judge(plan, self.run)
+            solution = self.leader.judge(plan, self.run)
             self.run.check()
-            self.leader.offer(verdict, self.run)
-            self.values[plan] = verdict.value
+            self.leader.add_solution(solution, self.run)
+            self.values[plan] = solution.value
         # `changes` · x + len(plan) counts the sites in which x differs from the plan.
         changes = np.where(opened, -1.0, 1.0)
         if plan != self._best.plan:
@@ -57,12 +57,12 @@ class DeterrenceCuts(Formulation):
             return []
         return [self.deterrence_cut(point)]
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        opened = mask_of(verdict.plan, len(self.leader.status))[self.sites]
-        return np.append(opened, verdict.value / self.master.unit)
+    def point_of(self, solution: Solution) -> Floats:
+        opened = mask_of(solution.plan, len(self.leader.status))[self.sites]
+        return np.append(opened, solution.value / self.master.unit)
 
     @property
-    def _best(self) -> Verdict:
+    def _best(self) -> Solution:
         assert self.run.best is not None
         return self.run.best
 

@@ -25,7 +25,7 @@ from solvers.parameters import (
     parameter,
 )
 from solvers.run import Run
-from solvers.verdict import Holding, Outcome, Total, Verdict
+from solvers.solution import Holding, Outcome, Solution, Total
 
 _SITES_PAID_FOR = 5
 """A suggested margin makes the whole market worth about this many sites."""
@@ -95,24 +95,27 @@ class Profit(Game[ProfitParameters]):
     def magnitude(self) -> float:
         return float(self.leader.rankings.scale.sum()) + self.plan_cost(self.leader.required)
 
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
-        verdict = self.leader.judge(plan, run)
-        favourite = self._favourites(np.logical_or(*self._owned(verdict)))
-        idle = ~np.isin(verdict.reply, favourite) & (self.instance.follower_cost[list(verdict.reply)] == 0)
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
+        solution = self.leader.judge(plan, run)
+        favourite = self._favourites(np.logical_or(*self._owned(solution)))
+        idle = ~np.isin(solution.reply, favourite) & (self.instance.follower_cost[list(solution.reply)] == 0)
         return replace(
-            verdict, reply=tuple(site for site, drop in zip(verdict.reply, idle, strict=True) if not drop)
+            solution, reply=tuple(site for site, drop in zip(solution.reply, idle, strict=True) if not drop)
         )
 
-    def outcome(self, verdict: Verdict) -> Outcome:
+    def outcome(self, solution: Solution) -> Outcome:
         instance = self.instance
-        ours, theirs = self._owned(verdict)
+        ours, theirs = self._owned(solution)
         favourite = self._favourites(ours | theirs)
         served = np.flatnonzero(favourite >= 0)
         demand = np.bincount(favourite[served], instance.demand[served], instance.site_count)
         revenue = np.bincount(
             favourite[served], self._revenues()[served, favourite[served]], instance.site_count
         )
-        our_cost, their_cost = self.plan_cost(verdict.plan), instance.follower_cost[list(verdict.reply)].sum()
+        our_cost, their_cost = (
+            self.plan_cost(solution.plan),
+            instance.follower_cost[list(solution.reply)].sum(),
+        )
         firms: dict[Literal["leader", "follower"], Bools] = {"leader": ours, "follower": theirs}
         return Outcome(
             value=float(revenue[ours].sum()) - our_cost,
@@ -130,11 +133,11 @@ class Profit(Game[ProfitParameters]):
             ),
         )
 
-    def _owned(self, verdict: Verdict) -> tuple[Bools, Bools]:
+    def _owned(self, solution: Solution) -> tuple[Bools, Bools]:
         """The leader's trading sites, and the follower's."""
         instance = self.instance
-        ours = instance.leader_open | mask_of(verdict.plan, instance.site_count)
-        return ours, instance.follower_open | mask_of(verdict.reply, instance.site_count)
+        ours = instance.leader_open | mask_of(solution.plan, instance.site_count)
+        return ours, instance.follower_open | mask_of(solution.reply, instance.site_count)
 
     def _favourites(self, trading: Bools) -> Ints:
         """Each customer's favourite trading site in reach; -1 for none."""

@@ -12,7 +12,7 @@ from solvers.models.profit.holding import Stakes, stakes_of
 from solvers.models.profit.rankings import Rankings
 from solvers.models.profit.reply import find_reply
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 
 class Leader:
@@ -36,18 +36,18 @@ class Leader:
     def plan_of(self, chosen: Bools) -> Sites:
         return sites_of(chosen & self.allowed)
 
-    def judge(self, plan: Sites, run: Run, nodes: int = NO_NODE_LIMIT, to_beat: float = -np.inf) -> Verdict:
-        """The verdict may be left inexact if the plan is sure not to beat `to_beat`."""
+    def judge(self, plan: Sites, run: Run, nodes: int = NO_NODE_LIMIT, to_beat: float = -np.inf) -> Solution:
+        """The solution may be left inexact if the plan is sure not to beat `to_beat`."""
         chosen = mask_of(plan, len(self.status))
         reply, profit, exact = find_reply(self.rankings, chosen, to_beat, nodes, run.flag)
-        return Verdict(plan, sites_of(reply), profit, exact)
+        return Solution(plan, sites_of(reply), profit, exact)
 
-    def offer(self, verdict: Verdict, run: Run) -> None:
+    def add_solution(self, solution: Solution, run: Run) -> None:
         """Offers the plan without the free-of-charge sites that add nothing."""
-        if verdict.exact and (run.best is None or verdict.value > run.best.value):
-            for site in verdict.plan:
+        if solution.exact and (run.best is None or solution.value > run.best.value):
+            for site in solution.plan:
                 if self.rankings.cost[site] <= self.rankings.noise and site not in self.required:
-                    smaller = self.judge(as_sites(set(verdict.plan) - {site}), run)
-                    if smaller.exact and smaller.value >= verdict.value:
-                        verdict = smaller
-        run.offer(verdict)
+                    smaller = self.judge(as_sites(set(solution.plan) - {site}), run)
+                    if smaller.exact and smaller.value >= solution.value:
+                        solution = smaller
+        run.add_solution(solution)

@@ -15,7 +15,7 @@ from solvers.models.profit.holding import bounding_problem
 from solvers.models.profit.leader import Leader
 from solvers.models.profit.rankings import Rankings
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 # Sizes count the entries of the rankings. Limits count work, so that every run gives the same plan.
 _SCREEN_FROM = 5_000
@@ -30,19 +30,19 @@ _SHARE_OF_TIME = 0.7
 
 def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
     """Ends with an exact reply to its plan, unless the run stops first."""
-    run.prove(leader.rankings.scale.sum())
+    run.update_bound(leader.rankings.scale.sum())
     with run.limited(run.remaining * _SHARE_OF_TIME) as phase:
         search = _LocalSearch(leader, phase)
         starts = [search.judge(_beresnev_plan(leader, phase))]
         if leader.stakes.barrier.any():
             starts.append(search.judge(_deterring_plan(leader, starts[0].value, phase)))
-        optima = [search.descend(start) for start in sorted(starts, key=lambda verdict: -verdict.value)]
+        optima = [search.descend(start) for start in sorted(starts, key=lambda solution: -solution.value)]
         if widely:
-            search.widen(max(optima, key=lambda verdict: verdict.value))
+            search.widen(max(optima, key=lambda solution: solution.value))
     run.check()
     if run.best is None:
         estimate = run.record.estimate
-        leader.offer(leader.judge(estimate.plan if estimate else leader.required, run), run)
+        leader.add_solution(leader.judge(estimate.plan if estimate else leader.required, run), run)
         run.check()
 
 
@@ -51,7 +51,7 @@ def _beresnev_plan(leader: Leader, run: Run) -> Sites:
     problem = bounding_problem(leader.stakes, leader.rankings.cost, leader.budget, leader.rankings.noise)
     nodes = 1 + _BOUND_WORK // (len(problem.site) + 10_000)
     chosen, bound, _ = locate(problem, leader.status, nodes, run.flag)
-    run.prove(bound)
+    run.update_bound(bound)
     return leader.plan_of(chosen)
 
 
@@ -59,7 +59,7 @@ def _deterring_plan(leader: Leader, known_value: float, run: Run) -> Sites:
     """Proves the deterrence bound, and rounds the solution behind it."""
     stakes, cost, status = leader.stakes, leader.rankings.cost, leader.status.copy()
     prices, room = new_prices(stakes), budget_left(status, cost, leader.budget)
-    run.prove(
+    run.update_bound(
         deter(stakes, cost, status, room, np.empty(0), prices, known_value, _DETERRENCE_STEPS, run.flag)
     )
     chosen = np.zeros(len(status), dtype=np.bool_)
@@ -73,37 +73,37 @@ class _LocalSearch:
         self.size = len(leader.rankings.site)
         self.most_plans = min(_MOST_PLANS, _FEWEST_PLANS + _PLAN_WORK // (self.size + 1))
         self.tried: set[Sites] = set()
-        self.judged: dict[Sites, Verdict] = {}
+        self.judged: dict[Sites, Solution] = {}
         self.guesses: dict[Sites, float] = {}
         self.best_value = -np.inf
 
-    def judge(self, plan: Sites) -> Verdict:
+    def judge(self, plan: Sites) -> Solution:
         if plan not in self.judged:
             if self.size < _ESTIMATE_FROM:
-                verdict = self.leader.judge(plan, self.run)
+                solution = self.leader.judge(plan, self.run)
             else:
-                verdict = replace(self.leader.judge(plan, self.run, nodes=1), exact=False)
-            self.judged[plan] = verdict
+                solution = replace(self.leader.judge(plan, self.run, nodes=1), exact=False)
+            self.judged[plan] = solution
             # A reply that was cut short flatters its plan, and is better only than nothing.
-            if verdict.value > self.best_value and (len(self.judged) == 1 or not self.run.stopped):
-                self.best_value = verdict.value
-                self.leader.offer(verdict, self.run)
+            if solution.value > self.best_value and (len(self.judged) == 1 or not self.run.stopped):
+                self.best_value = solution.value
+                self.leader.add_solution(solution, self.run)
             self.run.check()
         return self.judged[plan]
 
-    def descend(self, start: Verdict, frozen: int = -1) -> Verdict:
+    def descend(self, start: Solution, frozen: int = -1) -> Solution:
         """Opens, closes and swaps sites until no such move improves the plan."""
 
-        def move(current: Verdict, site: int) -> Verdict:
+        def move(current: Solution, site: int) -> Solution:
             plans = self._moves(current.plan, site, frozen) if site != frozen else ()
             return next((self.judge(plan) for plan in plans if self._beats(plan, current)), current)
 
         return self._go_round(start, move)
 
-    def widen(self, start: Verdict) -> None:
+    def widen(self, start: Solution) -> None:
         """Flips each site, searches with it frozen and then freely, and restarts from any better plan."""
 
-        def move(current: Verdict, site: int) -> Verdict:
+        def move(current: Solution, site: int) -> Solution:
             flipped = next(self._moves(current.plan, site), None)
             return (
                 current if flipped is None else self.descend(self.descend(self.judge(flipped), frozen=site))
@@ -111,7 +111,7 @@ class _LocalSearch:
 
         self._go_round(start, move)
 
-    def _go_round(self, current: Verdict, move: Callable[[Verdict, int], Verdict]) -> Verdict:
+    def _go_round(self, current: Solution, move: Callable[[Solution, int], Solution]) -> Solution:
         """Visits the sites in turn until a whole round brings no gain."""
         failures = 0
         for site in cycle(self.leader.optional):
@@ -123,7 +123,7 @@ class _LocalSearch:
                 current, failures = found, 0
         return current
 
-    def _beats(self, plan: Sites, current: Verdict) -> bool:
+    def _beats(self, plan: Sites, current: Solution) -> bool:
         self.tried.add(plan)
         needed = current.value + self.leader.rankings.noise
         if self.size >= _SCREEN_FROM and plan not in self.judged:

@@ -44,11 +44,11 @@ def search(leader: Leader, run: Run) -> None:
         )
         run.record.nodes += nodes
         for plan in plans[:found]:
-            verdict = leader.judge(leader.plan_of(plan), run, to_beat=to_beat)
-            if verdict.exact:
-                leader.offer(verdict, run)
+            solution = leader.judge(leader.plan_of(plan), run, to_beat=to_beat)
+            if solution.exact:
+                leader.add_solution(solution, run)
         run.check()
-        run.prove(tree.bounds[: top + 1].max(initial=run.best.value))
+        run.update_bound(tree.bounds[: top + 1].max(initial=run.best.value))
 
 
 @kernel

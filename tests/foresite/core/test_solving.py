@@ -3,7 +3,7 @@ import pytest
 import foresite
 from solvers.errors import LicenceProblem
 from solvers.models import MODELS, game_type
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 from tests.support.street import street
 
 WorstCase = game_type("worst-case")
@@ -127,18 +127,26 @@ def test_without_a_licence_auto_moves_to_scip(monkeypatch):
 
 @pytest.mark.parametrize(
     ("claim", "bound"),
-    [(Verdict((MALL,), (), 100), 100), (Verdict((MALL, PARK), (4,), 60), 60), (Verdict((PARK,), (), 60), 50)],
+    [
+        (Solution((MALL,), (), 100), 100),
+        (Solution((MALL, PARK), (4,), 60), 60),
+        (Solution((PARK,), (), 60), 50),
+    ],
     ids=["wrong reply", "over budget", "bound below the plan"],
 )
 def test_a_false_claim_is_never_reported(monkeypatch, claim, bound):
-    monkeypatch.setattr(WorstCase, "search", lambda self, run: (run.offer(claim), run.prove(bound)))
+    monkeypatch.setattr(
+        WorstCase, "search", lambda self, run: (run.add_solution(claim), run.update_bound(bound))
+    )
     with pytest.raises(foresite.ForesiteError, match="No plan is reported"):
         foresite.solve(street(), "search")
 
 
 def test_a_plan_without_a_closed_bound_is_not_called_optimal(monkeypatch):
     monkeypatch.setattr(
-        WorstCase, "search", lambda self, run: (run.offer(Verdict((PARK,), (), 60)), run.prove(61))
+        WorstCase,
+        "search",
+        lambda self, run: (run.add_solution(Solution((PARK,), (), 60)), run.update_bound(61)),
     )
     assert foresite.solve(street(), "search").status == "feasible"
 

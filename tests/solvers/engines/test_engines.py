@@ -13,7 +13,7 @@ from solvers.engines.master import Cut, Master
 from solvers.errors import LicenceProblem, MethodUnavailable
 from solvers.methods import engine_named
 from solvers.run import Record, Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 COLUMNS, PICKS = 14, 4
 on_both_engines = pytest.mark.parametrize("engine", ["gurobi", "scip"])
@@ -46,15 +46,15 @@ class MaxMin(Formulation):
     def check(self, point):
         self.on_check(len(self.checked))
         self.checked.append(sites_of(point[:COLUMNS]))
-        self.run.offer(Verdict(self.checked[-1], (), (self.table @ point[:COLUMNS]).min()))
+        self.run.add_solution(Solution(self.checked[-1], (), (self.table @ point[:COLUMNS]).min()))
         return self.worst_row(point)
 
     def separate(self, point, node):
         self.separated_nodes.add(node.number)
         return self.worst_row(point) if self.fractional else ()
 
-    def point_of(self, verdict):
-        return np.append(np.isin(np.arange(COLUMNS), verdict.plan), verdict.value)
+    def point_of(self, solution):
+        return np.append(np.isin(np.arange(COLUMNS), solution.plan), solution.value)
 
 
 def explore(engine, table, **options):
@@ -138,9 +138,9 @@ def test_a_master_without_whole_variables_still_gets_its_cuts(engine):
 def test_an_exhausted_master_proves_the_best_plan(engine):
     master, run = Master(), Run(Record(minimise=False))
     master.add_row(master.add_variables(2, integer=True), 1, lower=3)
-    run.offer(Verdict((), (), 7.0))
+    run.add_solution(Solution((), (), 7.0))
     assert engine_named(engine)(Formulation(master), run).point is None
-    assert run.record.bound == 7.0
+    assert run.record.bound == pytest.approx(7.0, rel=2e-7)
 
 
 def test_each_gurobi_solve_has_its_own_environment_and_closes_it(monkeypatch, capfd):

@@ -8,7 +8,7 @@ from solvers.arrays import Floats, as_sites
 from solvers.engines.formulation import Formulation, Node
 from solvers.engines.master import MASTER_MAGNITUDE, Cut, Master, not_all
 from solvers.models.choice.huff.leader import Leader
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _ROOT_ROUNDS, _NODE_ROUNDS = 300, 6
 _STEP = 0.5
@@ -49,8 +49,8 @@ class HuffFormulation(Formulation):
         self._centre[self._centre < 1e-3] = 0.0
         return [cut, self._cut_at(self._centre)]
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        return np.append(np.isin(self._sites, verdict.plan), verdict.value / self.master.unit)
+    def point_of(self, solution: Solution) -> Floats:
+        return np.append(np.isin(self._sites, solution.plan), solution.value / self.master.unit)
 
     def _cut_at(self, opened: Floats) -> Cut:
         constant, gains = self._leader.cut(self._leader.forced, self._sites, opened)

@@ -20,7 +20,7 @@ from solvers.models.choice.scale import suggest_scale
 from solvers.models.nearest.suggestion import suggest_parameters
 from solvers.parameters import FollowerBudget, LeaderBudget, Parameters, parameter
 from solvers.run import Run
-from solvers.verdict import Outcome, Verdict
+from solvers.solution import Outcome, Solution
 
 
 class _Budgets(Parameters):
@@ -56,11 +56,11 @@ class Huff(Game[HuffParameters]):
     def prepare(self, run: Run) -> None:
         self._appeal = Appeal(self._rule)
 
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
-        return self.leader(run.aside()).evaluate(plan)
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
+        return self.leader(run.subproblem()).evaluate(plan)
 
-    def outcome(self, verdict: Verdict) -> Outcome:
-        return self._rule.outcome(verdict.plan, verdict.reply)
+    def outcome(self, solution: Solution) -> Outcome:
+        return self._rule.outcome(solution.plan, solution.reply)
 
     def heuristic(self, run: Run) -> None:
         self._explore(run, most_nodes=1)
@@ -105,7 +105,7 @@ class Huff(Game[HuffParameters]):
 
         def report_bound() -> None:
             best, demand = run.best, self._appeal.total_demand
-            run.prove(best.value if best and tree.finished else demand * min(tree.bound, 1.0))
+            run.update_bound(best.value if best and tree.finished else demand * min(tree.bound, 1.0))
 
         report_bound()
         try:

@@ -10,7 +10,7 @@ from solvers.models.choice.huff.appeal import Appeal, Firm
 from solvers.models.choice.huff.pool import ReplyPool, Stance
 from solvers.models.choice.huff.response import Response
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _WORTHWHILE = 1e-7
 """A plan must be better by this fraction to count as better."""
@@ -41,9 +41,9 @@ class Leader:
         best = self._run.best
         return -_NOISE if best is None else _just_above(best.value / (self.appeal.total_demand or 1.0))
 
-    def evaluate(self, plan: Sites) -> Verdict:
+    def evaluate(self, plan: Sites) -> Solution:
         response = self._quick_response(plan)
-        return self._verdict(plan, response, exact=response.prove())
+        return self._solution(plan, response, exact=response.prove())
 
     def judge(self, plan: Sites) -> None:
         if plan in self._settled:
@@ -53,7 +53,9 @@ class Leader:
         if share > self.cutoff:
             response = self._quick_response(plan)
             exact = response.prove(enough=response.at_stake - self.cutoff + _NOISE)
-            if (exact or self._run.best is None) and self._run.offer(self._verdict(plan, response, exact)):
+            if (exact or self._run.best is None) and self._run.add_solution(
+                self._solution(plan, response, exact)
+            ):
                 self._drop_idle_sites()
             self._run.check()
             slot = self.pool.add(response.sites)
@@ -152,7 +154,7 @@ class Leader:
         self.pool.add(response.sites)
         _, share = self._worst_known(plan)
         if share > above:
-            self._run.offer(self._verdict(plan, response, exact=False))
+            self._run.add_solution(self._solution(plan, response, exact=False))
         return share
 
     def stance(self, taken: Sites, sites: Ints = _NO_SITES, point: Floats = _NO_POINT) -> Stance:
@@ -175,11 +177,11 @@ class Leader:
         denied = mask_of(plan, len(self._contested)) & self._contested
         return replace(self._rival, candidates=self._rival.candidates[~denied[self._rival.candidates]])
 
-    def _verdict(self, plan: Sites, response: Response, exact: bool) -> Verdict:
+    def _solution(self, plan: Sites, response: Response, exact: bool) -> Solution:
         utility, _ = self.appeal.held(self.firm.with_trading(plan))
         slot = self.pool.add(response.sites)
         share = self.appeal.weight @ (utility / (utility + self.pool.resistance[slot]))
-        return Verdict(plan, response.sites, float(share) * self.appeal.total_demand, exact)
+        return Solution(plan, response.sites, float(share) * self.appeal.total_demand, exact)
 
 
 def _just_above(share: float) -> float:

@@ -53,7 +53,7 @@ class Response:
         at_stake = np.minimum(share * (utility + near), appeal.weight * resistance) / resistance
         return cls(appeal, follower, at_stake, resistance, run)
 
-    def prove(self, enough: float = math.inf) -> bool:
+    def update_bound(self, enough: float = math.inf) -> bool:
         """Search until `sites` is proven best (True), is worth `enough`, or the run stops."""
         self._enough = enough
         tree = Tree(self, self._firm, self._appeal, self._run, start=self.sites)

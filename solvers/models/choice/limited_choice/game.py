@@ -22,7 +22,7 @@ from solvers.models.choice.rule import SplitDemand
 from solvers.models.choice.scale import rounded, suggest_scale
 from solvers.parameters import Margin, OptionalLeaderBudget
 from solvers.run import Run
-from solvers.verdict import Outcome, Total, Verdict
+from solvers.solution import Outcome, Solution, Total
 
 _SUGGESTED_CHOICE_LIMIT = 2
 _SITES_THAT_DEMAND_PAYS_FOR = 25
@@ -66,13 +66,13 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
     def magnitude(self) -> float:
         return self.parameters.margin * super().magnitude + float(self.instance.cost[self.forced].sum())
 
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
         revenue = self.parameters.margin * self.rule.outcome(plan).value
-        return Verdict(plan, (), revenue - self.plan_cost(plan))
+        return Solution(plan, (), revenue - self.plan_cost(plan))
 
-    def outcome(self, verdict: Verdict) -> Outcome:
-        margin, split = self.parameters.margin, self.rule.outcome(verdict.plan)
-        revenue, cost = margin * split.value, self.plan_cost(verdict.plan)
+    def outcome(self, solution: Solution) -> Outcome:
+        margin, split = self.parameters.margin, self.rule.outcome(solution.plan)
+        revenue, cost = margin * split.value, self.plan_cost(solution.plan)
         return replace(
             split,
             value=revenue - cost,

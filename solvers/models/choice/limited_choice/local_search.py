@@ -29,7 +29,7 @@ class LocalSearch:
         self.work += descend(
             problem.preferences, problem.cost, problem.budget, ~problem.forced, chosen, self._run.flag
         )
-        problem.offer(chosen, self._run)
+        problem.add_solution(chosen, self._run)
         self._run.check()
 
     def kick(self, point: Floats, times: int, work: float) -> None:

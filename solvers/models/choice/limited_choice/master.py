@@ -29,7 +29,7 @@ class ClusterMaster(RevenueMaster):
         self._root = explore_root(problem, self._relaxation, self._local, run)
         self._iterate = self._root.iterate
 
-    def offer(self, chosen: Bools) -> None:
+    def add_solution(self, chosen: Bools) -> None:
         self._local.descend_from(chosen)
 
     def exact_cuts(self, point: Floats) -> Sequence[Cut]:

@@ -12,7 +12,7 @@ from solvers.jit.kernels import kernel
 from solvers.models.choice.rule import SplitDemand
 from solvers.models.nearest.grain import grain_of
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 States = NDArray[np.int8]
 """For each site, one of the three below."""
@@ -79,15 +79,15 @@ class Problem:
     def profit(self, chosen: Bools) -> float:
         return float(revenues(self.preferences, chosen).sum() - self.cost[chosen].sum())
 
-    def offer(self, chosen: Bools, run: Run) -> None:
+    def add_solution(self, chosen: Bools, run: Run) -> None:
         if self.affordable(chosen):
             plan = self.site_rows[chosen & ~self.already_open]
-            run.offer(Verdict(tuple(plan.tolist()), (), self.profit(chosen)))
+            run.add_solution(Solution(tuple(plan.tolist()), (), self.profit(chosen)))
 
-    def best_of(self, run: Run) -> Verdict:
+    def best_of(self, run: Run) -> Solution:
         """The run's best plan; at worst, that of only the required sites."""
         if run.best is None:
-            self.offer(self.forced, run)
+            self.add_solution(self.forced, run)
         assert run.best is not None
         return run.best
 

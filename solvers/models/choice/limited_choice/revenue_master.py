@@ -10,7 +10,7 @@ from solvers.engines.master import Cut, Master, not_all, unit_for
 from solvers.models.choice.limited_choice.moves import descend
 from solvers.models.choice.limited_choice.problem import FREE, OPEN, Problem, revenues
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _NEGLIGIBLE = 2e-9
 """An engine would drop a smaller coefficient, and so make the cut invalid."""
@@ -37,22 +37,22 @@ class RevenueMaster(Formulation):
         chosen = point[self.sites] > 0.5
         if not self.problem.affordable(chosen):
             return [not_all(self.sites[chosen])]
-        self.offer(chosen)
+        self.add_solution(chosen)
         return self.exact_cuts(point)
 
-    def offer(self, chosen: Bools) -> None:
+    def add_solution(self, chosen: Bools) -> None:
         """Without the sites that cost nothing and add nothing."""
         problem, tidied = self.problem, chosen.copy()
         if (movable := (problem.cost == 0) & ~problem.forced).any():
             descend(problem.preferences, problem.cost, problem.budget, movable, tidied, self.run.flag)
-        problem.offer(tidied, self.run)
+        problem.add_solution(tidied, self.run)
 
     def exact_cuts(self, point: Floats) -> Sequence[Cut]:
         """Cuts that hold each group to its true revenue at this whole point."""
         raise NotImplementedError
 
-    def point_of(self, verdict: Verdict) -> Floats:
-        chosen = self.problem.chosen(verdict.plan) | (self.problem.states == OPEN)
+    def point_of(self, solution: Solution) -> Floats:
+        chosen = self.problem.chosen(solution.plan) | (self.problem.states == OPEN)
         point = np.zeros(self.master.size)
         point[self.sites], point[self.revenue] = chosen, self.revenue_of(chosen) / self.unit
         return point

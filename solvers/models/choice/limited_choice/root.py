@@ -14,7 +14,7 @@ _KICKS, _KICK_WORK = 100, 3e8
 def explore_root(problem: Problem, relaxation: Relaxation, local: LocalSearch, run: Run) -> Relaxed:
     local.descend_from(local.best)
     relaxed = relaxation.at_plan(local.best)
-    run.prove(relaxed.bound)
+    run.update_bound(relaxed.bound)
     for _ in range(_ROUNDS):
         before = relaxed.bound
         if before <= problem.cutoff(run):
@@ -23,7 +23,7 @@ def explore_root(problem: Problem, relaxation: Relaxation, local: LocalSearch, r
         relaxed = relaxation.improve(
             relaxed.iterate, problem.states, _STEPS, (before - problem.cutoff(run)) / 10
         )
-        run.prove(relaxed.bound)
+        run.update_bound(relaxed.bound)
         local.descend_from(relaxed.iterate.point > 0.5)
         unsettled = max(abs(before - relaxed.bound), abs(relaxed.bound - relaxed.estimate))
         if unsettled < _SETTLED * (relaxed.bound - problem.cutoff(run)):

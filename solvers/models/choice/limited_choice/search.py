@@ -53,14 +53,14 @@ class Search:
         self._local.work = 0
         queue.append(_Node(-root.bound, next(self._ages), problem.states.copy(), root.iterate, None))
         while queue and -queue[0].negated_bound > self._cutoff:
-            run.prove(-queue[0].negated_bound)
+            run.update_bound(-queue[0].negated_bound)
             nodes = [heapq.heappop(queue)]
             if queue and -queue[0].negated_bound > self._cutoff:
                 nodes.append(heapq.heappop(queue))
             run.record.nodes += len(nodes)
             for node, bounded in zip(nodes, self._relaxations.map(self._bound, nodes), strict=True):
                 self._settle(node, *bounded)
-        run.prove(problem.best_of(run).value)
+        run.update_bound(problem.best_of(run).value)
 
     def _bound(self, relaxation: Relaxation, node: _Node) -> tuple[Relaxed | None, float]:
         """Changes nothing but the node's own states, in which it fixes the sites that the bound decides."""

@@ -12,7 +12,7 @@ from solvers.models.nearest.regret.rival import HINDSIGHT, RegrettedRival
 from solvers.models.nearest.rival import Rival
 from solvers.models.nearest.rule import NearestParameters, nearest_outcome
 from solvers.run import Run
-from solvers.verdict import Outcome, Total, Verdict
+from solvers.solution import Outcome, Solution, Total
 
 
 class Regret(NearestGame[NearestParameters]):
@@ -30,16 +30,16 @@ class Regret(NearestGame[NearestParameters]):
     traits = Traits(rival="unknown", choice="nearest", minimise=True, unopposed={"follower_budget": 0})
 
     def build_rival(self) -> Rival:
-        return RegrettedRival(self.instance, self.unwished, self.parameters)
+        return RegrettedRival(self.instance, self.original, self.parameters)
 
-    def evaluate(self, plan: Sites, run: Run) -> Verdict:
+    def evaluate(self, plan: Sites, run: Run) -> Solution:
         cast(RegrettedRival, self.rival).forget()
         return flipped(super().evaluate(plan, run), self.rival.total)
 
-    def outcome(self, verdict: Verdict) -> Outcome:
-        actual = super().outcome(verdict)
+    def outcome(self, solution: Solution) -> Outcome:
+        actual = super().outcome(solution)
         wished = nearest_outcome(
-            self.unwished, self.parameters, verdict.groups[HINDSIGHT], verdict.reply
+            self.original, self.parameters, solution.groups[HINDSIGHT], solution.reply
         ).value
         hindsight = Total("hindsight_demand", "Hindsight would have kept", wished, "demand")
         return replace(actual, value=wished - actual.value, totals=(hindsight, *actual.totals))
@@ -57,5 +57,5 @@ class Regret(NearestGame[NearestParameters]):
         super().search(self._maximising(run))
 
     def _maximising(self, run: Run) -> Run:
-        run.prove(0.0)
+        run.update_bound(0.0)
         return mirrored(run, self.rival.total)

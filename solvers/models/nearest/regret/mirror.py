@@ -9,19 +9,19 @@ from solvers.arrays import Floats
 from solvers.engines.formulation import Formulation, Node
 from solvers.engines.master import Cut
 from solvers.run import Record, Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 
 def flipped(found: Any, total: float) -> Any:
-    """A verdict or a bound with its value taken from `total`."""
-    if isinstance(found, Verdict):
+    """A solution or a bound with its value taken from `total`."""
+    if isinstance(found, Solution):
         return replace(found, value=total - found.value)
     return None if found is None else total - found
 
 
 def mirrored(run: Run, total: float) -> Run:
     """The same run, with every value taken from `total`."""
-    mirror = run.aside()
+    mirror = run.subproblem()
     mirror.record = cast(Record, _MirroredRecord(run.record, total))
     return mirror
 
@@ -59,5 +59,5 @@ class MirroredFormulation(Formulation):
     def separate(self, point: Floats, node: Node) -> Sequence[Cut]:
         return self._maximised.separate(point, node)
 
-    def point_of(self, verdict: Verdict) -> Floats | None:
-        return self._maximised.point_of(flipped(verdict, self._total))
+    def point_of(self, solution: Solution) -> Floats | None:
+        return self._maximised.point_of(flipped(solution, self._total))

@@ -15,7 +15,7 @@ from solvers.models.nearest.regret.moves import Moves
 from solvers.models.nearest.rival import Rival
 from solvers.models.nearest.rule import NearestParameters
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 HINDSIGHT = "hindsight"
 _MOST_WISHES = 100_000
@@ -25,18 +25,18 @@ _NEVER_RAISED = np.zeros(1, dtype=np.int64)
 
 
 class RegrettedRival(Rival):
-    """Its verdicts are worth all demand less the regret, so that the nearest-site methods can maximise them.
+    """Its solutions are worth all demand less the regret, so that the nearest-site methods can maximise them.
 
     A move's offset needs only some plan's demand against it: understated hindsight still gives a valid cap.
     """
 
-    def __init__(self, instance: Instance, unwished: Instance, parameters: NearestParameters) -> None:
+    def __init__(self, instance: Instance, original: Instance, parameters: NearestParameters) -> None:
         super().__init__(instance, parameters)
-        self._unwished = unwished
-        unbanned = np.array_equal(instance.leader_may, unwished.leader_may)
-        contest = self.contest if unbanned else build_contest(unwished, parameters)
-        purse = purse_for(np.where(unwished.leader_may, unwished.cost, 0.0), parameters.leader_budget)
-        self._hindsight = Hindsight(unwished, contest, purse, self.least_gain())
+        self._original = original
+        unbanned = np.array_equal(instance.leader_may, original.leader_may)
+        contest = self.contest if unbanned else build_contest(original, parameters)
+        purse = purse_for(np.where(original.leader_may, original.cost, 0.0), parameters.leader_budget)
+        self._hindsight = Hindsight(original, contest, purse, self.least_gain())
         self._wishes: dict[Sites, Wish] = {}
         self._latest_wish: Sites = ()
 
@@ -51,13 +51,13 @@ class RegrettedRival(Rival):
     def new_pool(self) -> ReplyPool:
         return ReplyPool(self.contest, self.instance.leader_may, self.offset(()))
 
-    def estimate(self, plan: Sites, start: Sites, run: Run) -> Verdict:
+    def estimate(self, plan: Sites, start: Sites, run: Run) -> Solution:
         damaging = sites_of(self.good_reply(self.prizes_against(plan)[0], start, run)[0])
         moves = dict.fromkeys([(), damaging, tuple(site for site in start if site not in plan)])
-        verdicts = (self._verdict(plan, move, self._good_wish(move, run.flag)) for move in moves)
-        return min(verdicts, key=lambda verdict: verdict.value)
+        solutions = (self._solution(plan, move, self._good_wish(move, run.flag)) for move in moves)
+        return min(solutions, key=lambda solution: solution.value)
 
-    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Verdict:
+    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Solution:
         worst = self._worsened(self.estimate(plan, start, run), need, run)
         if worst.value < need:
             return worst
@@ -69,45 +69,45 @@ class RegrettedRival(Rival):
             at_least = self._hindsight.kept(plan, move) + more_regret()
             if wish := self._hindsight.best_plan(move, at_least, run.flag):
                 self._wishes[move] = wish
-                worst = self._worsened(self._verdict(plan, move, wish), need, run)
+                worst = self._worsened(self._solution(plan, move, wish), need, run)
                 if worst.value < need:
                     return worst
-        return Verdict(plan, worst.reply, worst.value, not run.stopped, worst.groups)
+        return Solution(plan, worst.reply, worst.value, not run.stopped, worst.groups)
 
-    def _worsened(self, verdict: Verdict, need: float, run: Run) -> Verdict:
+    def _worsened(self, solution: Solution, need: float, run: Run) -> Solution:
         """Change one site of the move at a time while that raises the regret, or until it is past caring."""
         improved = True
-        while improved and verdict.value >= need:
+        while improved and solution.value >= need:
             improved = False
-            for move in self._nearby_moves(verdict):
+            for move in self._nearby_moves(solution):
                 if run.stopped:
-                    return verdict
-                self._latest_wish = verdict.groups[HINDSIGHT]
-                trial = self._verdict(verdict.plan, move, self._good_wish(move, run.flag))
-                if improved := trial.value < verdict.value - self.noise:
-                    verdict = trial
+                    return solution
+                self._latest_wish = solution.groups[HINDSIGHT]
+                trial = self._solution(solution.plan, move, self._good_wish(move, run.flag))
+                if improved := trial.value < solution.value - self.noise:
+                    solution = trial
                     break
-        return verdict
+        return solution
 
-    def _nearby_moves(self, verdict: Verdict) -> Iterator[Sites]:
+    def _nearby_moves(self, solution: Solution) -> Iterator[Sites]:
         """With one site added or replaced, so as to hurt the plan and spare the wished-for one."""
-        free = self._unwished.follower_may & ~mask_of(verdict.plan + verdict.reply, len(self.purse.costs))
-        for leaving in (None, *verdict.reply):
-            rest = tuple(site for site in verdict.reply if site != leaving)
+        free = self._original.follower_may & ~mask_of(solution.plan + solution.reply, len(self.purse.costs))
+        for leaving in (None, *solution.reply):
+            rest = tuple(site for site in solution.reply if site != leaving)
             money = self.purse.budget - self.purse.costs[list(rest)].sum()
             sites = np.flatnonzero(free & (self.purse.costs <= money))
             if len(sites):
-                to_plan = self._hindsight.damage(verdict.plan, rest, sites)
-                to_wish = self._hindsight.damage(verdict.groups[HINDSIGHT], rest, sites)
+                to_plan = self._hindsight.damage(solution.plan, rest, sites)
+                to_wish = self._hindsight.damage(solution.groups[HINDSIGHT], rest, sites)
                 for undodged in _UNDODGED:
                     yield as_sites([*rest, sites[np.argmax(to_plan - undodged * to_wish)]])
             yield rest
 
     @cached_property
     def _moves(self) -> Moves:
-        unwished = self._unwished
-        leader_sites = np.flatnonzero(unwished.leader_may & ~unwished.required)
-        rival_sites = np.flatnonzero(unwished.follower_may & ~unwished.required)
+        original = self._original
+        leader_sites = np.flatnonzero(original.leader_may & ~original.required)
+        rival_sites = np.flatnonzero(original.follower_may & ~original.required)
         return Moves(self._hindsight, leader_sites, rival_sites, self.purse)
 
     def _good_wish(self, move: Sites, flag: Ints) -> Wish:
@@ -119,9 +119,9 @@ class RegrettedRival(Rival):
             self._latest_wish = self._wishes[move].plan
         return self._wishes[move]
 
-    def _verdict(self, plan: Sites, move: Sites, wish: Wish) -> Verdict:
+    def _solution(self, plan: Sites, move: Sites, wish: Wish) -> Solution:
         kept = self._hindsight.kept(plan, move)
         if kept >= wish.kept and self._hindsight.allows(plan):
             wish = Wish(kept, plan)
         regret = wish.kept - kept
-        return Verdict(plan, move, self.total - regret, exact=False, groups={HINDSIGHT: wish.plan})
+        return Solution(plan, move, self.total - regret, exact=False, groups={HINDSIGHT: wish.plan})

@@ -13,7 +13,7 @@ from solvers.models.nearest.rival import Rival, Sieve
 from solvers.models.nearest.rule import NearestParameters
 from solvers.models.nearest.stackelberg.unserved import UnservedSieve
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 _SCREENING_DISCOUNT = 0.5
 
@@ -40,23 +40,23 @@ class SelfishRival(Rival):
     def offset(self, reply: Sites) -> float:
         return -self._never_served
 
-    def estimate(self, plan: Sites, start: Sites, run: Run) -> Verdict:
+    def estimate(self, plan: Sites, start: Sites, run: Run) -> Solution:
         prizes = self.prizes_against(plan)[0]
         chosen = self.good_reply(prizes, start, run)[0]
-        return _verdict(plan, prizes, self._unopposed(plan), chosen, exact=False)
+        return _solution(plan, prizes, self._unopposed(plan), chosen, exact=False)
 
-    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Verdict:
+    def judge(self, plan: Sites, need: float, start: Sites, run: Run) -> Solution:
         prizes, at_stake = self.prizes_against(plan)
         ours = self._unopposed(plan)
         chosen, taken = self.good_reply(prizes, start, run)
-        verdict = _verdict(plan, prizes, ours, chosen, exact=False)
+        solution = _solution(plan, prizes, ours, chosen, exact=False)
         enough = float(at_stake.sum()) - self._never_served - need + self.noise
-        if taken >= enough or (verdict.value < need and self._none_spares(prizes, ours, taken, need, run)):
-            return verdict
+        if taken >= enough or (solution.value < need and self._none_spares(prizes, ours, taken, need, run)):
+            return solution
         taken = self.best_reply(prizes, chosen, taken, run, enough)
         if taken < enough:
             self._break_ties(prizes, ours, chosen, taken, run)
-        return _verdict(plan, prizes, ours, chosen, exact=taken < enough and not run.stopped)
+        return _solution(plan, prizes, ours, chosen, exact=taken < enough and not run.stopped)
 
     def _unopposed(self, plan: Sites) -> Floats:
         """What each customer brings the leader before the reply."""
@@ -93,5 +93,5 @@ class SelfishRival(Rival):
             tilt /= 16
 
 
-def _verdict(plan: Sites, prizes: Prizes, ours: Floats, chosen: Bools, *, exact: bool) -> Verdict:
-    return Verdict(plan, sites_of(chosen), float(ours[~customers_won(prizes, chosen)].sum()), exact)
+def _solution(plan: Sites, prizes: Prizes, ours: Floats, chosen: Bools, *, exact: bool) -> Solution:
+    return Solution(plan, sites_of(chosen), float(ours[~customers_won(prizes, chosen)].sum()), exact)

@@ -12,7 +12,7 @@ from solvers.models.nearest.cuts import pooled_caps
 from solvers.models.nearest.explorer import Explorer
 from solvers.models.nearest.referee import Referee
 from solvers.run import Record, Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 from tests.support.brute_nearest import ids_of, rows_of, solved_game
 
 MODELS = ["worst-case", "stackelberg"]
@@ -61,8 +61,8 @@ def test_a_plan_is_refuted_only_if_it_falls_short(name):
         referee = referee_for(document)
         for plan in brute.plans()[-8:]:
             value = brute.value(plan)
-            verdict = referee.judge(rows_of(document, plan), value - 1e-9)
-            assert (verdict.exact, verdict.value) == (True, pytest.approx(value))
+            solution = referee.judge(rows_of(document, plan), value - 1e-9)
+            assert (solution.exact, solution.value) == (True, pytest.approx(value))
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -73,7 +73,7 @@ def test_the_optimum_survives_every_reply_and_the_highest_need(name, bounded_by,
         referee = referee_for(document)
         for reply in brute.replies():
             referee.keep(rows_of(document, reply))
-        referee.best = Verdict((), (), optimum - referee.rival.least_gain() - 1e-9)
+        referee.best = Solution((), (), optimum - referee.rival.least_gain() - 1e-9)
         if bounded_by == "tree":
             instance = referee.rival.instance
             assert Explorer(referee).explore(instance.required, instance.leader_may, 10**6, 10**6)

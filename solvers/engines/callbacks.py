@@ -11,13 +11,15 @@ from solvers.arrays import Floats
 from solvers.engines.formulation import Formulation, Node
 from solvers.engines.master import Cut
 from solvers.run import Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 RELATIVE_GAP = 2e-7
 """Where an engine may stop: well inside the 1e-6 that "optimal" promises."""
+ENGINE_ERROR = 1e-6
+"""In a master's units: how far an engine's absolute tolerances may move its bound. It is added to it."""
 
 
-class Referee:
+class Callbacks:
     """Stands between an engine's callbacks and a formulation, and reports to the run."""
 
     def __init__(self, formulation: Formulation, run: Run, *, absolute: float, relative: float = 0.0) -> None:
@@ -29,7 +31,7 @@ class Referee:
         self._absolute, self._relative = absolute, relative
         self._whole = np.flatnonzero(self.master.integer)
         self._rounds: Counter[int] = Counter()
-        self._submitted: Verdict | None = None
+        self._submitted: Solution | None = None
         self._earlier_nodes = run.record.nodes
 
     @property
@@ -74,19 +76,25 @@ class Referee:
         return self.formulation.point_of(self.run.best)
 
     def report(self, bound: float, nodes: float) -> None:
-        """`bound` is the engine's, offset included; an exhausted master's is infinitely bad."""
+        """`bound` is the engine's, offset included."""
         record = self.run.record
         record.nodes = self._earlier_nodes + int(nodes)
         if self.failure is not None or record.minimise != self.master.minimise:
             return
-        value = self.master.unit * bound
+        sign = -1 if record.minimise else 1
+        value = self.master.unit * (bound + sign * ENGINE_ERROR)
         # Cuts may remove plans that were already checked, so the master bounds only the others.
-        if record.best is not None and record.better(record.best.value, value):
-            value = record.best.value
-        self.run.prove(value)
+        if (best := record.best) is not None and record.better(
+            best.value + sign * self.master.step * (1 - 1e-6), value
+        ):
+            value = best.value
+        self.run.update_bound(value)
 
     def report_exhausted(self, nodes: float) -> None:
-        self.report(math.inf if self.master.minimise else -math.inf, nodes)
+        """The master has no point left, so no plan beats those that were checked."""
+        best = self.run.best
+        worst = math.inf if self.master.minimise else -math.inf
+        self.report(worst if best is None else best.value / self.master.unit, nodes)
 
     def _violated(self, cuts: Sequence[Cut], point: Floats) -> list[Cut]:
         return [
