@@ -3,6 +3,7 @@
 from pkgutil import resolve_name as _resolve_name
 from typing import TYPE_CHECKING, Any
 
+from foresite.core import shadowing as _shadowing  # noqa: F401  # before anything imports `solvers`
 from foresite.core.errors import ForesiteError, InputError, MethodError, Problem
 from foresite.core.market import Market, Units
 from foresite.core.result import Progress, Result
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from foresite.exports.export import export
     from foresite.figures.map.market_map import market_map
     from foresite.workspace.storage.store import Workspace
+
+__version__ = "0.1.0"
 
 # Imported on first use, so that a plain solve does not wait for Plotly or the GIS libraries.
 _MODULE_OF = {

@@ -2,10 +2,10 @@
 
 import io
 import sys
-from importlib.metadata import version
 
 import typer
 
+from foresite import __version__
 from foresite.cli import commands, dashboard
 from foresite.cli.options import with_request, with_switches_spelt_out
 from foresite.cli.printing import remark
@@ -15,9 +15,10 @@ _BAD_INPUT = 2
 
 
 def main(words: list[str] | None = None) -> None:
+    """Run the command on these words, or on the process's own. Bad input exits with status 2."""
     words = sys.argv[1:] if words is None else words
     if words == ["--version"]:
-        print(f"Foresite {version('foresite')}")
+        print(f"Foresite {__version__}")
         return
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console's code page may lack a letter of a name
