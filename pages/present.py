@@ -6,7 +6,7 @@ from foresite.ui.present_page.slide_show import show_slides
 from foresite.ui.shell.frame import open_page, require_market
 from foresite.ui.widgets.export_menu import export_buttons
 from foresite.ui.widgets.layout import empty_state, eyebrow
-from foresite.ui.widgets.result_view import foresight_of
+from foresite.ui.widgets.result_view import foresight_of, prices_of
 
 with open_page("Present") as session:
     require_market(session)
@@ -20,9 +20,9 @@ with open_page("Present") as session:
     with files:
         eyebrow("Export")
         buttons = st.container()
-        foresight = foresight_of(run)
+        foresight, prices = foresight_of(run), prices_of(run)
         with buttons:
-            export_buttons(run.scenario, run.result, foresight, key="export")
+            export_buttons(run.scenario, run.result, foresight, prices, key="export")
         st.caption("The report opens without a network and prints well. The layers open in a GIS.")
         if session.is_out_of_date(run):
             st.warning(
@@ -30,4 +30,4 @@ with open_page("Present") as session:
             )
             session.link("Solve", "Solve again")
     with stage:
-        show_slides(run, foresight)
+        show_slides(run, foresight, prices)

@@ -12,6 +12,6 @@ with open_page("Sweep") as session:
     with controls:
         background, running = sweep_controls(session)
     with chart, st.container(gap="xsmall"):
-        show_sweep(background, running)
+        show_sweep(session.scenario, background, running)
     with case, st.container(gap="xsmall"):
         show_case(session, background, running)

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import pandas as pd
+
 from foresite.analysis.differences import difference
+from foresite.core.market import Market
 from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
-from solvers.verdict import Unit
+from solvers.solution import Unit
 
 Topic = Literal["result", "plan", "input"]
 
@@ -30,6 +33,7 @@ class Difference:
 
     @property
     def differs(self) -> bool:
+        """Whether the two sides differ by more than rounding."""
         return self.first != self.second if self.change is None else self.change != 0
 
 
@@ -44,8 +48,20 @@ def compare(
     return sorted(lines, key=lambda line: ("result", "plan", "input").index(line.topic))
 
 
+def same_demand(first: Market, second: Market) -> bool:
+    """Whether plans on the two compete for the same demand, so that their values can be compared."""
+    return first.fingerprint == second.fingerprint or demand_key(first) == demand_key(second)
+
+
+def demand_key(market: Market) -> int:
+    """Equal for markets whose customers have the same places and demands, in any order."""
+    customers = market.customers[[*(market.axes or ["id"]), "demand"]]
+    return int(pd.util.hash_pandas_object(customers, index=False).to_numpy().sum())
+
+
 def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], Any]:
     wording, market = scenario.wording, scenario.market
+    total = float(market.customers["demand"].sum())
 
     def named(sites: Any) -> list[str]:
         return sorted(market.site_labels[site] for site in sites)
@@ -53,9 +69,12 @@ def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], 
     lines: dict[tuple[Topic, str, Unit], Any] = {
         ("result", wording.objective, wording.unit): result.objective,
         ("result", "Demand we keep", "demand"): result.leader_demand,
+        ("result", "Our share of the demand (%)", "none"): (
+            100 * result.leader_demand / total if total and result.leader_demand is not None else None
+        ),
         ("result", "Rival's demand", "demand"): result.follower_demand,
         ("result", "Unserved demand", "demand"): result.unserved_demand,
-        **{("result", total.label, total.unit): total.value for total in result.totals.values()},
+        **{("result", each.label, each.unit): each.value for each in result.totals.values()},
         ("result", "Budget used", "cost"): result.budget_used if result.leader_demand is not None else None,
         ("plan", wording.plan, "none"): named(result.leader_sites),
         ("plan", wording.reply, "none"): named(result.follower_sites),
@@ -73,6 +92,6 @@ def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], 
         ("input", "Banned sites", "none"): named(scenario.banned),
         ("input", "Customers", "none"): len(market.customers),
         ("input", "Sites", "none"): len(market.sites),
-        ("input", "Total demand", "demand"): float(market.customers["demand"].sum()),
+        ("input", "Total demand", "demand"): total,
     }
     return {key: value for key, value in lines.items() if value is not None}

@@ -12,13 +12,15 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate
 from solvers.models import MODELS
-from solvers.verdict import Unit
+from solvers.solution import Unit
 
 Rival = Literal["hostile", "selfish", "absent"]
 RIVALS: tuple[Rival, ...] = ("hostile", "selfish", "absent")
 
 
 class Check(BaseModel):
+    """The plan against one kind of rival."""
+
     model_config = ConfigDict(frozen=True)
 
     rival: Rival

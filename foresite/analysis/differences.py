@@ -9,6 +9,7 @@ _NOISE = 1e-9
 
 
 def difference(before: float, after: float) -> float:
+    """After less before; 0 if they differ only by rounding."""
     return 0.0 if math.isclose(before, after, rel_tol=_NOISE) else after - before
 
 

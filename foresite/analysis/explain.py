@@ -13,10 +13,12 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from solvers.driver import Attempt
 from solvers.run import Record, Run
-from solvers.verdict import Verdict
+from solvers.solution import Solution
 
 
 class SiteRole(BaseModel):
+    """What one site of the plan holds, and what the plan would lose without it."""
+
     model_config = ConfigDict(frozen=True)
 
     site: str
@@ -31,12 +33,15 @@ class SiteRole(BaseModel):
 
 
 class Explanation(BaseModel):
+    """One role for each site of the plan."""
+
     model_config = ConfigDict(frozen=True)
 
     sites: list[SiteRole]
 
     @property
     def exact(self) -> bool:
+        """Whether every figure is known and rests on a proven reply."""
         return not any(role.note for role in self.sites)
 
 
@@ -47,6 +52,7 @@ def explain(
     *,
     cancelled: Callable[[], bool] = never,
 ) -> Explanation:
+    """Takes each site of `result` away in turn, and lets the rival reply afresh."""
     time_budget = TimeBudget(time_limit, cancelled)
     taken = _taken_from_existing(scenario, result, time_budget)
     held = {holding.site: holding.demand for holding in result.holdings if holding.firm == "leader"}
@@ -100,7 +106,7 @@ def _taken_from_existing(scenario: Scenario, result: Result, time_budget: TimeBu
 
     def held_by_existing(left_out: str | None) -> float:
         plan = rows(site for site in result.leader_sites if site != left_out)
-        holdings = game.outcome(Verdict(plan, reply, math.nan, groups=groups)).holdings
+        holdings = game.outcome(Solution(plan, reply, math.nan, groups=groups)).holdings
         return sum(holding.demand for holding in holdings if existing[holding.site])
 
     with_all = held_by_existing(None)

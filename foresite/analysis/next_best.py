@@ -20,6 +20,8 @@ from foresite.core.solving import evaluate, solve
 
 
 class Alternative(BaseModel):
+    """Another plan, and how it differs from the given one."""
+
     model_config = ConfigDict(frozen=True)
 
     result: Result
@@ -30,6 +32,8 @@ class Alternative(BaseModel):
 
 
 class NextBest(BaseModel):
+    """The plans that come after the given one."""
+
     model_config = ConfigDict(frozen=True)
 
     needed_sites: list[str]
@@ -48,6 +52,7 @@ def next_best(
     count: int = 3,
     cancelled: Callable[[], bool] = never,
 ) -> NextBest:
+    """Up to `count` plans that obey the scenario and are no mere extension of a better one."""
     ranking = _Ranking(scenario, result, TimeBudget(time_limit, cancelled))
     found: list[Result] = []
     while len(found) < count and (plan := ranking.next_plan(count - len(found))):

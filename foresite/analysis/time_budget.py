@@ -6,10 +6,13 @@ from solvers.jit.kernels import working_time
 
 
 def never() -> bool:
+    """The default for `cancelled`."""
     return False
 
 
 class TimeBudget:
+    """Counts from when it is made, and leaves out time spent compiling."""
+
     def __init__(self, time_limit: float | None, cancelled: Callable[[], bool]) -> None:
         self.cancelled = cancelled
         self._deadline = None if time_limit is None else working_time() + time_limit
@@ -20,4 +23,5 @@ class TimeBudget:
 
     @property
     def spent(self) -> bool:
+        """Whether the time is up, or the work was cancelled."""
         return self.cancelled() or self.share(1) == 0

@@ -1,11 +1,13 @@
 """solve, evaluate and sweep."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from foresite.analysis.foresight import foresight
+from foresite.analysis.prices import Price, has_prices, prices, time_for_prices
 from foresite.analysis.sweeps.grid import parse_vary
 from foresite.cli.inputs import ids_in, scenario_of
 from foresite.cli.options import Request
@@ -38,14 +40,15 @@ def solve(request: Request, exports: Exports = None) -> None:
             cancelled=watch.cancelled,
         )
     )
-    _print(request, scenario, result)
-    story = None
-    if any(each.tells_story for each in formats) and not watch.cancelled():
+    tells_story, story = any(each.tells_story for each in formats), None
+    priced = _prices(request, scenario, result, watch) if tells_story or not request.json else []
+    _print(request, scenario, result, priced)
+    if tells_story and not watch.cancelled():
         watch.text, watch.share = "Solving the naive plan for the report", None
         limit = request.time_limit or _STORY_SECONDS
         story = watch.until_done(lambda: foresight(scenario, result, limit, cancelled=watch.cancelled))
     for path in exports or ():
-        _announce(export(scenario, result, path, story))
+        _announce(export(scenario, result, path, story, priced))
 
 
 def evaluate(
@@ -111,13 +114,21 @@ def sweep(
         print_sweep(scenario, swept)
 
 
-def _print(request: Request, scenario: Scenario, result: Result) -> None:
+def _prices(request: Request, scenario: Scenario, result: Result, watch: Watch) -> list[Price]:
+    if watch.cancelled() or not has_prices(scenario, result):
+        return []
+    watch.text, watch.share = "Working out what the restrictions cost", None
+    limit = request.time_limit or time_for_prices(scenario, result)
+    return watch.until_done(lambda: prices(scenario, result, limit, cancelled=watch.cancelled))
+
+
+def _print(request: Request, scenario: Scenario, result: Result, priced: Sequence[Price] = ()) -> None:
     for note in result.notes:
         remark(note)
     if request.json:
         print_json(result.to_dict())
     else:
-        print_result(scenario, result)
+        print_result(scenario, result, priced)
 
 
 def _announce(paths: list[Path]) -> None:

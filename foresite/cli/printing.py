@@ -6,9 +6,11 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from foresite.analysis.prices import Price
 from foresite.core.numbers import amount, number, percent
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
+from foresite.figures.text.claims import restrictions
 from foresite.figures.text.summary import key_figures, plain_summary, site_names
 
 if TYPE_CHECKING:
@@ -18,20 +20,24 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str = "") -> None:
+    """A line on standard output."""
     print(_CONTROL.sub(" ", text))
 
 
 def remark(text: str) -> None:
+    """A line on standard error."""
     print(_CONTROL.sub(" ", text), file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
+    """Strict JSON on standard output."""
     print(json.dumps(value, indent=1, allow_nan=False))
 
 
-def print_result(scenario: Scenario, result: Result) -> None:
+def print_result(scenario: Scenario, result: Result, prices: Sequence[Price] = ()) -> None:
+    """The summary, the figures and the trading sites."""
     units = scenario.market.units
-    say("\n".join(plain_summary(scenario, result)))
+    say("\n".join(plain_summary(scenario, result, prices)))
     _table([[each.label, amount(each.value, each.unit, units)] for each in key_figures(scenario, result)])
     new = {"leader": result.leader_sites, "follower": result.follower_sites}
     firms = {"leader": "Ours", "follower": "Rival's"}
@@ -50,6 +56,7 @@ def print_result(scenario: Scenario, result: Result) -> None:
 
 
 def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
+    """A line a cell, and how often each site is chosen."""
     rows = [[*sweep.grid.vary, scenario.wording.objective, "Status", scenario.wording.plan]]
     for cell in sweep.cells:
         values = [
@@ -59,7 +66,11 @@ def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
         objective = "" if cell.objective is None else number(cell.objective)
         rows.append([*values, objective, cell.status, cell.error or site_names(scenario, cell.leader_sites)])
     _table(rows)
-    if chosen := sweep.site_frequencies():
+    if limits := restrictions(scenario):
+        say(f"\nEach status holds among the plans that obey {limits}.")
+    if imposed := sweep.imposed_sites:
+        say(f"Pinned or required, and so in every plan: {site_names(scenario, imposed)}.")
+    if chosen := sweep.safe_bets():
         labels = scenario.market.site_labels
         _table([["Site", "Chosen in"], *([labels[site], percent(share)] for site, share in chosen.items())])
 

@@ -1,18 +1,21 @@
 """One HTML file that needs no network and no script, and the map that it shows."""
 
 import base64
+from collections.abc import Sequence
 from datetime import date
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from foresite.analysis.foresight import Foresight
-from foresite.core.numbers import number, proof
+from foresite.analysis.prices import Price
+from foresite.core.numbers import number
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.charts.bars import foresight_bars, model_bars
 from foresite.figures.map.cartography import Cartographer
 from foresite.figures.map.painter import png_of
+from foresite.figures.text.claims import standing
 from foresite.figures.text.facts import assumptions, outcome_facts, proof_facts
 from foresite.figures.text.summary import foresight_sentence, plain_summary, sentence_case
 from foresite.figures.text.tables import require_result_to_fit, site_table
@@ -29,18 +32,22 @@ _TEMPLATES.filters["number"] = number
 
 
 def map_png(scenario: Scenario, result: Result | None = None) -> bytes:
+    """The map as a picture, with its legend."""
     return png_of(Cartographer(scenario, result).picture())
 
 
-def report_html(scenario: Scenario, result: Result, foresight: Foresight | None = None) -> bytes:
+def report_html(
+    scenario: Scenario, result: Result, foresight: Foresight | None = None, prices: Sequence[Price] = ()
+) -> bytes:
+    """The plan, its map and figures, what it rests on and how sure it is."""
     require_result_to_fit(scenario, result)
     page = _TEMPLATES.get_template("report.html").render(
         theme=theme,
         title=scenario.name or "Location plan",
         question=scenario.wording.question,
         today=date.today().isoformat(),
-        status=sentence_case(proof(result)),
-        summary=plain_summary(scenario, result),
+        status=sentence_case(standing(scenario, result)),
+        summary=plain_summary(scenario, result, prices),
         comparison=foresight and foresight_sentence(scenario, foresight),
         comparison_chart=foresight and foresight_bars(scenario, foresight),
         map=scenario.market.axes and base64.b64encode(map_png(scenario, result)).decode(),

@@ -13,6 +13,8 @@ from solvers.arrays import Bools, mask_of
 
 @dataclass(frozen=True, eq=False)
 class Role:
+    """The sites that play one part, and how they are drawn."""
+
     key: str
     label: str
     style: Style
@@ -27,14 +29,17 @@ class Role:
 
 
 def solid(symbol: str, colour: str) -> Style:
+    """A filled mark with a white edge."""
     return Style(fill=colour, line=theme.PAPER, width=1.8, symbol=symbol)
 
 
 def hollow(symbol: str, colour: str, width: float = 2.6) -> Style:
+    """An outlined mark."""
     return Style(fill=theme.PAPER, line=colour, width=width, symbol=symbol)
 
 
 def site_mask(scenario: Scenario, ids: Sequence[str]) -> Bools:
+    """One entry a site: whether `ids` names it."""
     return mask_of(scenario.market.site_rows(ids), len(scenario.market.site_ids))
 
 

@@ -1,13 +1,16 @@
 """A result told step by step, for an audience."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from foresite.analysis.foresight import Foresight
-from foresite.core.numbers import counted, number, proof, unit_word
+from foresite.analysis.prices import Price
+from foresite.core.numbers import counted, number, unit_word
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.charts.bars import BarChart, foresight_bars, model_bars
+from foresite.figures.text.claims import price_sentence, proof_sentence
 from foresite.figures.text.facts import market_size, rival_conduct, total_demand
 from foresite.figures.text.summary import change_phrase, measure_name, site_names
 
@@ -39,11 +42,15 @@ _TITLES = {
 }
 
 
-def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> list[Slide]:
+def story(
+    scenario: Scenario, result: Result, foresight: Foresight | None, prices: Sequence[Price] = ()
+) -> list[Slide]:
     """Without a naive plan to compare with, the story is the market, our plan and its figures."""
     wording = scenario.wording
+    costs = [price_sentence(scenario, each) for each in prices]
+    claim = " ".join([proof_sentence(scenario, result, "Our plan"), *costs])
     if foresight is None:
-        text = f"{_plan(scenario, result)} The plan is {proof(result)}."
+        text = f"{_plan(scenario, result)} {claim}"
         condition = "" if scenario.traits.rival == "absent" else wording.opposed
         slides = [_market(scenario), _valued(scenario, "Our plan", result, condition, text)]
         if chart := model_bars(scenario, result):
@@ -60,7 +67,7 @@ def story(scenario: Scenario, result: Result, foresight: Foresight | None) -> li
         ),
         _valued(scenario, "Our plan", ours, wording.unopposed, _plan(scenario, ours)),
         _valued(scenario, titles.best_try, result, wording.opposed, _reply(scenario, ours, result)),
-        _gain(scenario, foresight),
+        _gain(scenario, foresight, claim),
     ]
 
 
@@ -98,12 +105,12 @@ def _reply(scenario: Scenario, before: Result, after: Result) -> str:
     return f"{effect} {scenario.wording.reply}: {site_names(scenario, after.follower_sites)}."
 
 
-def _gain(scenario: Scenario, foresight: Foresight) -> Slide:
+def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
     wording, ours = scenario.wording, foresight.foresighted
     change = change_phrase(scenario, foresight.naive, ours)
     compared = _TITLES.get(scenario.traits.choice, _Titles()).compared
-    verdict = f"{change} than {compared}" if change else f"the same as {compared}"
-    text = f"{measure_name(scenario)}: {verdict}. Our plan is {proof(ours)}."
+    outcome = f"{change} than {compared}" if change else f"the same as {compared}"
+    text = f"{measure_name(scenario)}: {outcome}. {claim}"
     caption = "What looking ahead is worth" if foresight.gain >= 0 else "The naive plan does better so far"
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
     return Slide("The gain", number(foresight.gain), unit, caption, text, chart=chart)

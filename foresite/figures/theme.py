@@ -26,15 +26,18 @@ FONT = '"Source Sans", "Source Sans Pro", system-ui, sans-serif'
 
 
 def channels(colour: str) -> tuple[int, int, int]:
+    """Red, green and blue of a colour written as #rrggbb."""
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return red, green, blue
 
 
 def tint(colour: str, alpha: float) -> str:
+    """The colour with an opacity, for CSS and Plotly."""
     return "rgba({},{},{},{})".format(*channels(colour), alpha)
 
 
 def chart_layout(**overrides: Any) -> dict[str, Any]:
+    """The Plotly layout that every chart starts from."""
     return {
         "template": "plotly_white",
         "font": {"family": FONT, "size": 13, "color": INK},

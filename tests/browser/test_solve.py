@@ -61,6 +61,28 @@ def test_a_refresh_finds_the_solve_and_cancel_keeps_its_best_plan(tab):
     tab.sees("You cancelled the solve")
     assert tab.server.workspace.latest_run(tab.scenario_id).result.status == "cancelled"
     tab.does_not_see("Proven best")
+    tab.button("Solve").click()
+    tab.sees("from the last solve of these settings")
+    tab.does_not_see("You cancelled the solve")
+    tab.button("Cancel").click()
+    tab.sees("You cancelled the solve")
+
+
+def test_during_a_solve_all_that_belongs_to_other_settings_says_so(tab):
+    endless(tab).fill("Our budget", 0).press("Solve").sees("Proven best")
+    tab.fill("Our budget", 150).button("Solve").click()
+    tab.sees("No plan beats")
+    tab.sees("You changed our budget from 0 to 150. The map and the answer below are from before that.")
+    tab.does_not_see("Proven best")
+
+    question = street().wording.question
+    tab.button(question).click()
+    tab.page.get_by_role("menuitem").nth(1).click()
+    progress = tab.page.locator(".st-key-progress")
+    expect(progress).to_contain_text("This solve is for the earlier settings")
+    expect(progress).to_contain_text(question)
+    tab.button("Cancel").click()
+    expect(progress).to_have_count(0)
 
 
 def test_live_solving_drops_the_stale_run_and_shows_what_changed(tab):

@@ -34,6 +34,17 @@ def test_a_plan_of_ones_own_by_map_and_by_table(tab):
     tab.press("Back to the best plan").sees("This is the solver's plan")
 
 
+def test_the_tooltip_under_a_still_pointer_follows_the_plan(tab):
+    tab.open("what_if", street()).sees("This is the solver's plan")
+    picture = MapDriver(tab.page)
+    picture.wait_for("plan", 1)
+    assert "Our new site" in picture.tooltip_of("park")
+    tab.page.mouse.down()
+    tab.page.mouse.up()
+    picture.wait_for("plan", 0)
+    expect(picture.map.locator(".hovertext")).to_contain_text("Our candidate")
+
+
 def test_a_ban_has_its_price_and_the_plan_is_explained(tab):
     tab.open("what_if", street()).sees("This is the solver's plan")
     tab.tick("Pin or ban")
@@ -41,7 +52,8 @@ def test_a_ban_has_its_price_and_the_plan_is_explained(tab):
     picture.wait_for("plan", 1)
     picture.click_point("park")
     picture.wait_for("banned", 1)
-    tab.press("Solve with these wishes").sees("Your wishes have a price: 30 people less (50 %)")
+    tab.press("Solve with these pins and bans").sees("The price of the ban is 30 people (50 %)")
+    tab.sees("Proven best given the ban")
 
     tab.tick("Explain").sees("Loss without: how much worse")
     tab.sees("Farm instead of Dock")

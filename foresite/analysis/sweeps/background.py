@@ -19,9 +19,11 @@ class BackgroundSweep:
 
     @property
     def running(self) -> bool:
+        """Whether cells are being solved."""
         return self._busy.locked()
 
     def start(self, queue: JobQueue, scheduler: str | None) -> None:
+        """Solve the cells that have no plan yet. Does nothing if it is running."""
         if self._busy.acquire(blocking=False):
             self.error = None
             self._cancel.clear()
@@ -30,6 +32,7 @@ class BackgroundSweep:
             ).start()
 
     def cancel(self) -> None:
+        """Stop soon. Finished cells are kept."""
         self._cancel.set()
 
     def _run(self, queue: JobQueue, scheduler: str | None) -> None:

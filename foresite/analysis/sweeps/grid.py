@@ -31,6 +31,7 @@ class Grid:
         self.points = [dict(zip(self.vary, each, strict=True)) for each in product(*self.vary.values())]
 
     def scenario_at(self, index: int) -> Scenario:
+        """The scenario of the cell with this index."""
         return self.scenario.with_parameters(**self.points[index])
 
 

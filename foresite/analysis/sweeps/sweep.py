@@ -62,9 +62,11 @@ class Sweeper:
 
     @property
     def so_far(self) -> Sweep:
+        """The cells as they stand now."""
         return Sweep(self.grid, list(self._cells), self._warning)
 
     def is_for(self, grid: Grid, settings: SolveSettings) -> bool:
+        """Whether this is the sweep that the grid and the settings describe."""
         ours, theirs = (
             (each.scenario_at(0).fingerprint, each.scenario.market, [*each.vary.items()])
             for each in (self.grid, grid)

@@ -10,7 +10,7 @@ from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.text.summary import measure_name, three_numbers
 from foresite.figures.text.tables import costs_paid
-from solvers.verdict import Unit
+from solvers.solution import Unit
 
 _MOST_SITES = 12
 _ACCOUNTS = ("revenue", "cost", "profit")
@@ -18,6 +18,8 @@ _ACCOUNTS = ("revenue", "cost", "profit")
 
 @dataclass(frozen=True)
 class Bar:
+    """One value, with `text` as it is written beside the bar."""
+
     label: str
     value: float
     text: str
@@ -28,6 +30,8 @@ class Bar:
 
 @dataclass(frozen=True)
 class BarChart:
+    """Horizontal bars on one scale."""
+
     title: str
     bars: list[Bar]
 
@@ -53,6 +57,7 @@ class BarChart:
 
 
 def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:
+    """Our plan against the plans that ignore the rival."""
     rows = three_numbers(scenario, foresight)
     colours = (theme.BORDER, theme.MUTED, theme.LEADER)
     bars = [

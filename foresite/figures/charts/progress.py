@@ -9,13 +9,19 @@ from foresite.core.result import Progress
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.markup import escaped
+from foresite.figures.text.claims import given
 
 
 def progress_chart(scenario: Scenario, history: Sequence[Progress]) -> go.Figure:
     """The best plan and the bound closing in on each other."""
     wording, seconds = scenario.wording, [moment.seconds for moment in history]
     series = (
-        ("Bound: no plan does better", [moment.bound for moment in history], theme.MUTED, "dot"),
+        (
+            given(scenario, "Bound: no plan does better"),
+            [moment.bound for moment in history],
+            theme.MUTED,
+            "dot",
+        ),
         ("Best plan so far", [moment.objective for moment in history], theme.LEADER, "solid"),
     )
     traces = [

@@ -10,6 +10,7 @@ from foresite.core.numbers import number, with_unit
 from foresite.core.parameters import parameter_specs
 from foresite.figures import theme
 from foresite.figures.markup import escaped
+from foresite.figures.text.claims import given
 from foresite.figures.text.settings import settings_phrase, worded
 from foresite.figures.text.summary import objective_amount, sentence_case
 
@@ -32,16 +33,19 @@ def sweep_chart(sweep: Sweep, chosen: int | None = None, height: int = 300) -> g
 
 
 def objective_title(sweep: Sweep) -> str:
+    """The objective with its unit, for an axis or a column."""
     scenario = sweep.grid.scenario
     return with_unit(scenario.wording.objective, scenario.wording.unit, scenario.market.units)
 
 
 def cell_name(sweep: Sweep, cell: Cell) -> str:
+    """Such as "Our budget 4, radius 25 km"."""
     scenario = sweep.grid.scenario
     return sentence_case(settings_phrase(scenario.model, cell.values, scenario.market.units))
 
 
 def cell_table(sweep: Sweep) -> pd.DataFrame:
+    """A row a cell, with headers for reading."""
     scenario = sweep.grid.scenario
     specs, labels = parameter_specs(scenario.model), scenario.market.site_labels
     return pd.DataFrame(
@@ -49,7 +53,7 @@ def cell_table(sweep: Sweep) -> pd.DataFrame:
             **{specs[name].label: worded(specs[name], value) for name, value in cell.values.items()},
             objective_title(sweep): cell.objective,
             scenario.wording.plan: ", ".join(labels[site] for site in cell.leader_sites),
-            "State": cell.error or _state(cell),
+            "State": cell.error or _state(sweep, cell),
         }
         for cell in sweep.cells
     )
@@ -145,7 +149,7 @@ def _pointing(sweep: Sweep, indices: Any) -> dict[str, Any]:
     tooltips = []
     for cell in (sweep.cells[index] for index in indices):
         value = [] if cell.objective is None else [objective_amount(sweep.grid.scenario, cell.objective)]
-        tooltips.append("<br>".join(map(escaped, [cell_name(sweep, cell), *value, _state(cell)])))
+        tooltips.append("<br>".join(map(escaped, [cell_name(sweep, cell), *value, _state(sweep, cell)])))
     return {"customdata": list(indices), "hovertext": tooltips, "hoverinfo": "text"}
 
 
@@ -155,5 +159,7 @@ def _label(cell: Cell) -> str:
     return number(cell.objective) + ("" if cell.status == "optimal" else "*")
 
 
-def _state(cell: Cell) -> str:
-    return _NO_PLAN.get(cell.status, "Proven best" if cell.status == "optimal" else "Not proven best")
+def _state(sweep: Sweep, cell: Cell) -> str:
+    if cell.status == "optimal":
+        return given(sweep.grid.scenario, "Proven best")
+    return _NO_PLAN.get(cell.status, "Not proven best")

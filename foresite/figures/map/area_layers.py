@@ -26,6 +26,7 @@ _DETAIL = 8_000
 
 @lru_cache(maxsize=16)
 def land_layer(window: Bounds) -> Shapes:
+    """The bundled coastlines and borders within the window."""
     west, east = np.clip(window[::2], -540, 540)
     south, north = np.clip([latitude_at(height) for height in window[1::2]], -85, 85)
     land = land_in(west, south, east, north) if west < east and south < north else shapely.MultiPolygon()

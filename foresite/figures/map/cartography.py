@@ -47,6 +47,7 @@ class Cartographer:
 
     @property
     def depends_on_window(self) -> bool:
+        """Whether panning or zooming can call for a new picture."""
         return self.scenario.market.geographic or len(self._customers) > MOST_MARKS
 
     @property
@@ -57,6 +58,7 @@ class Cartographer:
         return x - 1.5 * reach, y - reach, x + 1.5 * reach, y + reach
 
     def picture(self, window: Bounds | None = None) -> Picture:
+        """With the detail that suits `window`; by default the whole market."""
         window, geographic = window or self.whole_window, self.scenario.market.geographic
         customers = customer_layers(self.scenario, self.result, self._customers, window)
         gathered = any("" in layer.ids for layer in customers)

@@ -23,6 +23,8 @@ _INKED_PIXELS = 22_000
 
 @dataclass(frozen=True)
 class Fate:
+    """What becomes of a group of customers, and how they are drawn."""
+
     key: str
     label: str
     style: Style
@@ -33,6 +35,7 @@ _UNSERVED = Fate("unserved", "Unserved", Style(theme.PAPER, 0.6, theme.UNSERVED,
 
 
 def customer_layers(scenario: Scenario, result: Result | None, points: Floats, window: Bounds) -> list[Marks]:
+    """The customers, by who gets them. If there are many, neighbours are drawn as one."""
     market = scenario.market
     demand, ids = market.customers["demand"].to_numpy(), market.customers["id"].to_numpy(dtype=object)
     fates, fate_of = _fates(scenario, result)

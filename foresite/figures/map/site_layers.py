@@ -19,6 +19,7 @@ _MANY_SITES = 40
 
 
 def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> list[Marks]:
+    """A layer for each role, and then the rings. `points` are the sites' places on the sheet."""
     ids, tooltips = scenario.market.site_ids, site_tooltips(scenario, result)
     roles = site_roles(scenario, result)
     shrink = 0.8 if sum(role.sites.sum() for role in roles if role.trading) > _MANY_SITES else 1.0

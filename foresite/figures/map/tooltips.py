@@ -21,6 +21,7 @@ _WHOSE = {"leader": "Wins for us", "follower": "Wins for the rival"}
 
 
 def site_tooltips(scenario: Scenario, result: Result | None) -> list[str]:
+    """One a site: its role, what it wins, its cost and the user's own columns."""
     market, units = scenario.market, scenario.market.units
     sites = market.sites
     takings: dict[str, list[str]] = {}
@@ -42,6 +43,7 @@ def site_tooltips(scenario: Scenario, result: Result | None) -> list[str]:
 
 
 def customer_tooltips(scenario: Scenario, result: Result | None, rows: Ints) -> list[str]:
+    """One for each of `rows`: the demand, where it goes and the user's own columns."""
     market = scenario.market
     fates = [[] for _ in rows] if result is None else _fates(scenario, result, rows)
     return [
@@ -51,6 +53,7 @@ def customer_tooltips(scenario: Scenario, result: Result | None, rows: Ints) -> 
 
 
 def crowd_tooltip(count: int, demand: float, fate: str, units: Units) -> str:
+    """For a mark that stands for several customers."""
     lines = [f"Demand: {_demand(demand, units)}", fate, "Zoom in to see each one"]
     return "<br>".join([f"<b>{count:,} customers</b>", *map(escaped, filter(None, lines))])
 

@@ -3,10 +3,11 @@
 from typing import Any
 
 from foresite.core.market import Market
-from foresite.core.numbers import amount, budget_amount, counted, number, proof
+from foresite.core.numbers import amount, budget_amount, counted, number
 from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
+from foresite.figures.text.claims import bound_label, standing
 from foresite.figures.text.summary import key_figures, objective_amount, sentence_case
 from solvers.parameters import ParameterSpec
 
@@ -27,6 +28,7 @@ _CHOICES = {
 
 
 def market_size(market: Market) -> str:
+    """Such as "120 customers and 30 sites"."""
     return f"{counted(len(market.customers), 'customer')} and {counted(len(market.site_ids), 'site')}"
 
 
@@ -38,10 +40,12 @@ def rival_conduct(scenario: Scenario) -> str:
 
 
 def total_demand(market: Market) -> float:
+    """Of all the customers, served or not."""
     return float(market.customers["demand"].sum())
 
 
 def outcome_facts(scenario: Scenario, result: Result) -> Facts:
+    """The key figures and the budget used."""
     market = scenario.market
     facts = [
         (each.label, amount(each.value, each.unit, market.units)) for each in key_figures(scenario, result)
@@ -57,12 +61,14 @@ def budget_words(scenario: Scenario, value: float) -> str:
 
 
 def budget_use(scenario: Scenario, result: Result) -> str:
+    """Such as "3 of 4 sites"."""
     if result.budget is None:
         return budget_words(scenario, result.budget_used)
     return f"{number(result.budget_used)} of {budget_words(scenario, result.budget)}"
 
 
 def assumptions(scenario: Scenario) -> Facts:
+    """The question, the data and every setting."""
     market, wording, labels = scenario.market, scenario.wording, scenario.market.site_labels
     straight = "Great-circle kilometres" if market.geographic else "Straight lines in the plane"
     facts = [
@@ -84,11 +90,12 @@ def assumptions(scenario: Scenario) -> Facts:
 
 
 def proof_facts(scenario: Scenario, result: Result) -> Facts:
+    """What is proven, among which plans, and by which method."""
     bound = "None proven" if result.bound is None else objective_amount(scenario, result.bound)
     formulation = f", {result.formulation} formulation" if result.formulation else ""
     return [
-        ("Status", sentence_case(proof(result))),
-        ("No plan does better than" if result.bound is not None else "Bound", bound),
+        ("Status", sentence_case(standing(scenario, result))),
+        (bound_label(scenario) if result.bound is not None else "Bound", bound),
         ("Value of the plan", "Recomputed from an exact reply" if result.exact else "An estimate"),
         ("Method", result.method + formulation),
         ("Solving time", f"{result.seconds:,.2f} s"),

@@ -6,10 +6,13 @@ from typing import Any
 from foresite.core.market import Units
 from foresite.core.numbers import amount, number
 from foresite.core.parameters import parameter_specs
+from foresite.core.scenario import Scenario
+from foresite.figures.text.summary import site_names
 from solvers.parameters import ParameterSpec
 
 
 def worded(spec: ParameterSpec, value: str | float | None) -> str:
+    """A parameter's value as the form shows it, without its unit."""
     if value is None:
         return spec.blank
     if isinstance(value, bool):
@@ -27,3 +30,9 @@ def settings_phrase(model: str, values: Mapping[str, Any], units: Units | None =
             words = amount(value, spec.unit, units)
         phrases.append(f"{spec.label.lower()} {words}")
     return ", ".join(phrases)
+
+
+def restriction_phrases(scenario: Scenario) -> list[str]:
+    """Such as "pinned Dock" and "banned Park, Mall"."""
+    lists = {"pinned": scenario.pinned, "banned": scenario.banned}
+    return [f"{word} {site_names(scenario, list(sites))}" for word, sites in lists.items() if sites]

@@ -1,18 +1,22 @@
 """A result in plain words, shared by the pages, the report and the command line."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 
 from foresite.analysis.differences import advantage
 from foresite.analysis.foresight import Foresight
-from foresite.core.numbers import amount, counted, percent, proof
+from foresite.analysis.prices import Price
+from foresite.core.numbers import amount, counted, percent
 from foresite.core.result import Result, Total
 from foresite.core.scenario import Scenario
+from foresite.figures.text.claims import price_sentence, proof_sentence
 
 _LONGEST_LIST = 110
 """In characters."""
 
 
 def objective_amount(scenario: Scenario, value: float) -> str:
+    """A value of the objective, with its unit."""
     return amount(value, scenario.wording.unit, scenario.market.units)
 
 
@@ -23,6 +27,7 @@ def achievement(scenario: Scenario, result: Result) -> str:
 
 
 def sentence_case(text: str) -> str:
+    """With a capital first, and the rest untouched."""
     return text[:1].upper() + text[1:]
 
 
@@ -62,6 +67,7 @@ def change_phrase(scenario: Scenario, before: Result, after: Result) -> str:
 
 
 def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
+    """What ignoring the rival promises and keeps, and what our plan gains on that."""
     wording, naive = scenario.wording, foresight.naive
     promise = f"{wording.naive} {achievement(scenario, foresight.promised)} {wording.unopposed}"
     reality = "and the same"
@@ -89,8 +95,8 @@ def key_figures(scenario: Scenario, result: Result) -> list[Total]:
     return [objective, *demands, *(each for each in result.totals.values() if each.label != objective.label)]
 
 
-def plain_summary(scenario: Scenario, result: Result) -> list[str]:
-    """What to do, what it achieves, the reply, and how sure that is."""
+def plain_summary(scenario: Scenario, result: Result, prices: Sequence[Price] = ()) -> list[str]:
+    """What to do, what it achieves, the reply, how sure that is, and what the restrictions cost."""
     wording, plan = scenario.wording, result.leader_sites
     action = f"{counted(len(plan), 'site')}: {site_names(scenario, plan)}" if plan else "no site"
     reacts = scenario.traits.rival != "absent"
@@ -109,7 +115,11 @@ def plain_summary(scenario: Scenario, result: Result) -> list[str]:
             for part in (result.leader_demand, result.follower_demand, result.unserved_demand)
         )
         sentences.append(f"We hold {ours} of the demand, the rival {theirs}, and {nobodys} goes to neither.")
-    return [*sentences, f"The plan is {proof(result)}."]
+    return [
+        *sentences,
+        proof_sentence(scenario, result),
+        *(price_sentence(scenario, each) for each in prices),
+    ]
 
 
 def side_groups(scenario: Scenario, result: Result) -> dict[str, list[str]]:

@@ -18,6 +18,7 @@ _ROLES_OF_FIRM = {"leader": ("plan", "open"), "follower": ("reply", "rival-open"
 
 
 def require_result_to_fit(scenario: Scenario, result: Result) -> None:
+    """Refuses a result that cannot be drawn or listed on this market."""
     market = scenario.market
     known = {each.site for each in result.holdings} <= set(market.site_ids)
     if not known or len(result.allocation.served_by) != len(market.customers):

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from foresite.analysis.comparison import Difference, compare
+from foresite.analysis.comparison import Difference, compare, same_demand
 from foresite.analysis.cross_check import cross_check
 from foresite.analysis.differences import missing_from
 from foresite.core.numbers import amount, number, percent, unit_word
@@ -15,11 +15,15 @@ from foresite.ui.map.view import show_map
 from foresite.ui.state.services import pool
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import eyebrow, figure_rows
-from foresite.ui.widgets.result_view import show_proof
-from foresite.ui.widgets.text import plain
+from foresite.ui.widgets.result_view import prices_of, show_prices, show_proof
+from foresite.ui.widgets.text import plain, show_problems
 from foresite.workspace.records import Run
 
 _MAP_HEIGHT = 470
+_OTHER_MARKET = (
+    "These runs are on different markets, so a higher figure does not mean a better plan. "
+    "No gain or loss is worked out."
+)
 _RIVALS = {
     "hostile": "If the rival tries to hurt us",
     "selfish": "If the rival is out for itself",
@@ -28,23 +32,34 @@ _RIVALS = {
 
 
 def show_run(side: str, run: Run) -> None:
+    """One side: the plan's value, its proof and its map."""
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown(f"**{plain(f'Plan {side} {achievement(run.scenario, run.result)}.')}**")
-        show_proof(run.result)
+        show_proof(run.scenario, run.result)
+    with st.container(key=f"slot-prices-{side}", gap="xsmall"):
+        show_prices(run.scenario, prices_of(run, key=side))
     show_map(run.scenario, run.result, key=f"compare-map-{side}", height=_MAP_HEIGHT)
 
 
+def show_caution(first: Run, second: Run) -> None:
+    """Says so if the two values do not measure the same thing."""
+    if not same_demand(first.scenario.market, second.scenario.market):
+        show_problems([_OTHER_MARKET], warning=True)
+
+
 def show_differences(first: Run, second: Run) -> None:
+    """The table of what differs in the results, the plans and the inputs."""
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.subheader("What differs", anchor=False)
         everything = st.toggle("Show what is the same too")
     lines = compare(first.scenario, first.result, second.scenario, second.result)
+    comparable = same_demand(first.scenario.market, second.scenario.market)
     rows = [
         (
             line.label,
             _cell(line.first, line, first),
             _cell(line.second, line, second),
-            _change(line, first, second),
+            _change(line, first, second) if comparable else "",
         )
         for line in lines
         if everything or line.differs
@@ -57,6 +72,7 @@ def show_differences(first: Run, second: Run) -> None:
 
 
 def show_cross_checks(runs: dict[str, Run]) -> None:
+    """Each run's plan against the other kinds of rival."""
     st.subheader("If the rival is not who you think", anchor=False)
     st.caption("Each plan stays as it is, and a different kind of rival answers it.")
     for side, run in runs.items():
@@ -102,5 +118,5 @@ def _change(line: Difference, first: Run, second: Run) -> str:
     words = {unit_word(line.unit, run.scenario.market.units) for run in (first, second)}
     if line.change is None or len(words) > 1:
         return ""
-    share = f" ({percent(abs(line.change) / line.first)})" if line.first > 0 else ""
+    share = f" ({percent(abs(line.change) / line.first)})" if line.first > 0 and line.unit != "none" else ""
     return f"{'+' if line.change > 0 else ''}{number(line.change)} {words.pop()}".rstrip() + share

@@ -27,6 +27,7 @@ def mount(module: str, data: dict[str, Any], *, key: str, height: int | None = N
 
 
 def sent_by(key: str) -> dict[str, Any]:
+    """What the component with this key last sent."""
     return (st.session_state.get(key) or {}).get("sent") or {}
 
 

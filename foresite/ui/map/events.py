@@ -14,18 +14,24 @@ PointKind = Literal["site", "customer"]
 
 @dataclass(frozen=True)
 class MapClick:
+    """A click on no point."""
+
     x: float
     y: float
 
 
 @dataclass(frozen=True)
 class PointClick:
+    """A click on a site or a customer."""
+
     kind: PointKind
     id: str
 
 
 @dataclass(frozen=True)
 class PointDrag:
+    """A site or a customer was dropped at x, y."""
+
     kind: PointKind
     id: str
     x: float
@@ -57,6 +63,7 @@ class Inbox:
     acknowledged: int = 0
 
     def take(self, outbox: dict[str, Any] | None) -> list[MapEvent]:
+        """The events that have not been taken before."""
         if not outbox:
             return []
         if outbox["sender"] != self.sender:

@@ -13,6 +13,7 @@ _CREDIT_LINK = "https://www.openstreetmap.org/copyright"
 
 
 def drawing_of(picture: Picture) -> dict[str, Any]:
+    """The figure, its extent and its legend, as JSON values."""
     figure = figure_of(picture)
     del figure["layout"]["template"]  # only Python knows templates by name
     return {

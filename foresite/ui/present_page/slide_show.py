@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from foresite.analysis.foresight import Foresight
+from foresite.analysis.prices import Price
 from foresite.figures.map.cartography import Cartographer
 from foresite.figures.story import Slide, story
 from foresite.ui.map.browser_component import mount
@@ -13,15 +14,20 @@ from foresite.ui.map.payload import drawing_of
 from foresite.workspace.records import Run
 
 
-def show_slides(run: Run, foresight: Foresight | None) -> None:
-    slides = _slides(run.id, run, foresight, compared=foresight is not None)
+def show_slides(run: Run, foresight: Foresight | None, prices: list[Price]) -> None:
+    """The run's story, with as much of its analyses as is known."""
+    slides = _slides(run.id, (foresight is not None, bool(prices)), run, foresight, prices)
     mount("slides.js", {"name": run.scenario.name, "slides": slides}, key="slides")
 
 
 @st.cache_data(max_entries=4, show_spinner="Drawing the slides…")
-def _slides(run_id: str, _run: Run, _foresight: Foresight | None, *, compared: bool) -> str:
-    """Cached by `run_id` and `compared`, which decide the rest."""
-    return json.dumps([_payload(_run, slide) for slide in story(_run.scenario, _run.result, _foresight)])
+def _slides(
+    run_id: str, known: tuple[bool, bool], _run: Run, _foresight: Foresight | None, _prices: list[Price]
+) -> str:
+    """Cached by `run_id` and by which analyses are `known`, which decide the rest."""
+    return json.dumps(
+        [_payload(_run, slide) for slide in story(_run.scenario, _run.result, _foresight, _prices)]
+    )
 
 
 def _payload(run: Run, slide: Slide) -> dict[str, Any]:

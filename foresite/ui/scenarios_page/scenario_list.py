@@ -19,6 +19,7 @@ _LONGEST_NAME = 120
 
 
 def show_saved_scenarios(session: Session) -> None:
+    """The list, with a search by name and each scenario's actions."""
     entries = workspace().scenarios()
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.header("Your scenarios", anchor=False, width="content")
@@ -45,6 +46,7 @@ def show_saved_scenarios(session: Session) -> None:
 
 
 def show_upload(session: Session) -> None:
+    """Opens a scenario file as a new scenario."""
     eyebrow("Open a scenario file")
     upload = st.file_uploader("Scenario file", type="json", label_visibility="collapsed")
     if upload is None:
@@ -57,6 +59,7 @@ def show_upload(session: Session) -> None:
 
 
 def show_example_list(session: Session) -> None:
+    """A button for each bundled example."""
     eyebrow("Open an example")
     with st.container(gap="xsmall"):
         for name, entry in EXAMPLES.items():

@@ -16,6 +16,7 @@ _COMPILE_POLL_SECONDS = 3
 
 
 def show_notices(session: Session) -> None:
+    """Warnings about the server, the workspace and other tabs."""
     if not is_local_only(st.get_option("server.address")):
         show_problems([_NO_SIGN_IN], warning=True)
     if workspace().notice and not st.session_state.get("workspace-notice-read"):
@@ -29,6 +30,7 @@ def show_notices(session: Session) -> None:
 
 
 def show_compile_notice() -> None:
+    """A badge for as long as the solvers are being compiled."""
     if pool().precompiler.active:
         with st.container(key="compile-notice", width="content"):
             _compile_notice()

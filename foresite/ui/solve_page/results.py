@@ -2,7 +2,9 @@
 
 import streamlit as st
 
+from foresite.analysis.comparison import same_demand
 from foresite.analysis.differences import advantage
+from foresite.analysis.prices import has_prices
 from foresite.core.cautions import cautions
 from foresite.core.errors import listed
 from foresite.ui.map.view import show_map
@@ -31,29 +33,36 @@ def show_answer_map(session: Session, run: Run | None) -> None:
 
 
 def show_cautions(session: Session) -> None:
+    """What looks wrong in the scenario on screen."""
     with st.container(key="slot-cautions"):
         show_problems(cautions(session.scenario), warning=True)
 
 
 def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
+    """The latest answer. It says so if the settings have moved on, or if a new solve is running."""
     if run is None:
         if not solving:
             empty_state("No plan yet", "Check the settings on the left, then press Solve.")
         return
     scenario, result, stale = run.scenario, run.result, session.is_out_of_date(run)
     with st.container(key="slot-stale"):
-        if stale and not solving:
+        if stale:
             changed = plain(listed(changed_inputs(scenario, session.scenario)))
-            st.warning(f"**Out of date.** You changed {changed}. Solve again.", icon=":material/history:")
-    with st.container(key="answer-stale" if stale else "answer", gap="xsmall"):
+            advice = "The map and the answer below are from before that." if solving else "Solve again."
+            st.warning(f"**Out of date.** You changed {changed}. {advice}", icon=":material/history:")
+        elif solving:
+            st.caption("The map and the answer below are from the last solve of these settings.")
+    with st.container(key="answer-stale" if stale or solving else "answer", gap="xsmall"):
         result_view.show_value(scenario, result)
         status = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
         with status:
-            result_view.show_proof(result)
+            result_view.show_proof(scenario, result, stale=stale)
         with st.container(key="slot-notes", gap="xsmall"):
-            for note in filter(None, [_ENDINGS.get(result.status), *result.notes]):
-                st.caption(plain(note))
-            _show_what_changed(run)
+            price_place = st.container(key="slot-prices", gap="xsmall")
+            if not (stale or solving):
+                for note in filter(None, [_ENDINGS.get(result.status), *result.notes]):
+                    st.caption(plain(note))
+                _show_what_changed(run)
         summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
         with summary:
             three_numbers = st.container(key="slot-three-numbers", gap="xsmall")
@@ -64,23 +73,32 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
         if method.open:
             with method:
                 result_view.show_method(scenario, result)
-        with three_numbers:  # last, because it may wait for a worker
-            if three := result_view.foresight_of(run, work_out=not stale and _wants_comparison(run)):
+        with three_numbers:  # these come last, because they may wait for a worker
+            work_out = not (stale or solving) and _wants_comparison(run)
+        with price_place:
+            prices = result_view.prices_of(run, work_out=work_out)
+            result_view.show_prices(scenario, prices)
+        with three_numbers:
+            if three := result_view.foresight_of(run, work_out=work_out):
                 result_view.show_foresight(scenario, three)
         with status:
-            export_menu(scenario, result, three, key="solve-export")
+            export_menu(scenario, result, three, prices, key="solve-export")
 
 
 def _wants_comparison(run: Run) -> bool:
     """Whoever has just pressed Cancel does not want another long job to start by itself."""
-    if run.result.status != "cancelled" or run.scenario.traits.rival == "absent":
+    if run.result.status != "cancelled":
         return True
-    return st.toggle("Compare with the naive plan", key=f"compare-{run.id}")
+    if run.scenario.traits.rival != "absent":
+        return st.toggle("Compare with the naive plan", key=f"compare-{run.id}")
+    return has_prices(run.scenario, run.result) and st.toggle("Work out the price", key=f"compare-{run.id}")
 
 
 def _show_what_changed(run: Run) -> None:
     before = _run_before(run)
     if before is None or before.scenario.model != run.scenario.model:
+        return
+    if not same_demand(before.scenario.market, run.scenario.market):
         return
     if not (causes := changed_inputs(before.scenario, run.scenario)):
         return

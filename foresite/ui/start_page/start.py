@@ -19,6 +19,7 @@ _RECENT = 3
 
 
 def show_example_map() -> None:
+    """The solved example, and where its data comes from."""
     scenario = example(FRONT_PAGE)
     with st.container(gap="xsmall"):
         show_map(scenario, front_page_foresight().foresighted, key="start-map", height=MAP_HEIGHT)
@@ -26,16 +27,18 @@ def show_example_map() -> None:
 
 
 def show_story() -> None:
+    """The headline, and what looking ahead is worth in the example."""
     three = front_page_foresight()
     st.title("Open where it still pays after the rival answers", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         eyebrow("An example, already solved")
-        result_view.show_proof(three.foresighted)
+        result_view.show_proof(example(FRONT_PAGE), three.foresighted)
     st.markdown(f"**{plain(EXAMPLES[FRONT_PAGE].sentence)}**")
     result_view.show_foresight(example(FRONT_PAGE), three)
 
 
 def show_next_steps(session: Session) -> None:
+    """The ways in: the example, a market of one's own, or recent work."""
     with st.container(horizontal=True, gap="xsmall"):
         if st.button("Explore this example", type="primary"):
             open_example(session, FRONT_PAGE)
@@ -55,6 +58,7 @@ def show_next_steps(session: Session) -> None:
 
 
 def show_examples(session: Session) -> None:
+    """A card for each model's example."""
     st.header("One example for each situation", anchor="examples")
     with st.grid(4, min_column_width=260):
         for name, entry in EXAMPLES.items():
@@ -69,6 +73,7 @@ def show_examples(session: Session) -> None:
 
 
 def open_example(session: Session, name: str) -> None:
+    """Save a copy of it, solve that if need be, and go to the Solve page."""
     session.start(example(name), example_settings(name))
     if session.latest_run() is None:
         start_solve(session)

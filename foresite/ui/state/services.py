@@ -16,6 +16,7 @@ _sweeps: dict[str, BackgroundSweep] = {}
 
 
 def workspace() -> Workspace:
+    """The one in the default folder, opened on first use."""
     folder = default_folder()
     with _lock:
         if folder not in _workspaces:

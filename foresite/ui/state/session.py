@@ -21,10 +21,12 @@ _BRANCHED = (
 
 
 def example_settings(name: str) -> SolveSettings:
+    """How the bundled example of this name is solved."""
     return SolveSettings(method=EXAMPLES[name].method)
 
 
 def front_page_run(scenario_id: str = "") -> Run:
+    """The stored solution of the front page's example, as a run."""
     result = front_page_foresight().foresighted
     return Run.of(scenario_id, example(FRONT_PAGE), example_settings(FRONT_PAGE), result)
 
@@ -43,20 +45,25 @@ class Session:
 
     @property
     def id(self) -> str | None:
+        """The scenario's id in the workspace; None until it is saved."""
         return self._saved.id if self._saved else None
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario on screen."""
         return self._saved.scenario if self._saved else example(FRONT_PAGE)
 
     @property
     def settings(self) -> SolveSettings:
+        """How it is to be solved."""
         return self._saved.settings if self._saved else example_settings(FRONT_PAGE)
 
     def latest_run(self) -> Run | None:
+        """It may answer an earlier version of the scenario: see `is_out_of_date`."""
         return pool().latest_run(self.id) if self.id else front_page_run()
 
     def is_out_of_date(self, run: Run) -> bool:
+        """Whether the run answers something other than the scenario on screen."""
         return run.scenario.fingerprint != self.scenario.fingerprint
 
     def saved_id(self) -> str:
@@ -77,6 +84,7 @@ class Session:
         self._hold(workspace().open(scenario_id))
 
     def leave(self) -> None:
+        """Go back to the unsaved example."""
         self._hold(None)
 
     def update(self, scenario: Scenario | None = None, settings: SolveSettings | None = None) -> None:
@@ -122,6 +130,7 @@ class Session:
         return {_IN_URL: self.id} if self.id else {}
 
     def go(self, page: str) -> None:
+        """Switch to the page with this title, keeping the scenario."""
         st.switch_page(PAGES[page], query_params=self.query)
 
     def link(self, page: str, label: str | None = None, *, primary: bool = False) -> None:

@@ -8,6 +8,7 @@ _QUICK_PAIRS = 1_000_000
 
 
 def resuggested(scenario: Scenario) -> Scenario:
+    """With the parameters that the model suggests for the market."""
     return scenario.replace(parameters=Scenario.suggested(scenario.market, scenario.model).parameters)
 
 

@@ -5,19 +5,24 @@ import streamlit as st
 
 from foresite.analysis.sweeps.background import BackgroundSweep
 from foresite.analysis.sweeps.cells import Sweep
+from foresite.core.errors import listed
 from foresite.core.numbers import counted
+from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.charts.sweep import cell_name, cell_table, objective_title, sweep_chart
-from foresite.figures.text.summary import achievement
+from foresite.figures.text.claims import restrictions
+from foresite.figures.text.summary import achievement, site_names
 from foresite.ui.map.view import show_map
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
 from foresite.ui.widgets.controlled import controlled
+from foresite.ui.widgets.differences import changed_inputs
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import MAP_HEIGHT, empty_state, eyebrow
-from foresite.ui.widgets.result_view import number_columns, show_chart, show_proof
+from foresite.ui.widgets.result_view import number_columns, prices_of, show_chart, show_prices, show_proof
 from foresite.ui.widgets.solve_status import start_solve
 from foresite.ui.widgets.text import guarded, plain, show_error, show_problems
+from foresite.workspace.records import Run
 
 _CHOSEN = "sweep-chosen"
 _POLL_SECONDS = 0.6
@@ -25,8 +30,12 @@ _TABLE_HEIGHT = 215
 _MAP_HEIGHT = MAP_HEIGHT - 30
 
 
-def show_sweep(background: BackgroundSweep | None, running: bool) -> None:
+def show_sweep(scenario: Scenario, background: BackgroundSweep | None, running: bool) -> None:
+    """The chart and the tables, as far as they are known."""
     if background and running:
+        if changes := changed_inputs(background.sweeper.grid.scenario, scenario):
+            stale = f"This sweep is for the earlier settings. You have since changed {listed(changes)}."
+            show_problems([stale], warning=True)
         _show_running(background)
         return
     if background and background.error:
@@ -58,7 +67,8 @@ def show_case(session: Session, background: BackgroundSweep | None, running: boo
                     horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
                 ):
                     st.markdown(plain(f"This plan {achievement(scenario, result)}."))
-                    show_proof(result)
+                    show_proof(scenario, result)
+                show_prices(scenario, prices_of(Run.of(session.tab, scenario, session.settings, result)))
     with map_place:
         show_map(scenario, result, key="sweep-map", height=_MAP_HEIGHT - 40 if result else MAP_HEIGHT)
 
@@ -102,12 +112,15 @@ def _show_clickable_chart(sweep: Sweep) -> None:
     )
     unproven = any(cell.status != "optimal" for cell in sweep.solved)
     mark = "A hollow point" if len(sweep.grid.vary) == 1 else "A value with *"
-    st.caption(plain("Click a case to see its map." + (f" {mark} is not proven best." if unproven else "")))
+    notes = ["Click a case to see its map.", f"{mark} is not proven best." if unproven else ""]
+    if limits := restrictions(sweep.grid.scenario):
+        notes.append(f"Every plan obeys {limits}.")
+    st.caption(plain(" ".join(notes)))
 
 
 def _show_tables(sweep: Sweep) -> None:
     bets, cases = st.tabs(["Safe bets", "All cases"])
-    labels, frequencies = sweep.grid.scenario.market.site_labels, sweep.site_frequencies()
+    labels, frequencies = sweep.grid.scenario.market.site_labels, sweep.safe_bets()
     chosen_in = f"Chosen, of {counted(len(sweep.solved), 'solved case')}"
     share = st.column_config.ProgressColumn(format="%.0f %%", min_value=0, max_value=100, color=theme.LEADER)
     bets.dataframe(
@@ -119,6 +132,10 @@ def _show_tables(sweep: Sweep) -> None:
         column_config={chosen_in: share},
         alt="How often each site is chosen",
     )
+    if imposed := sweep.imposed_sites:
+        bets.caption(
+            plain(f"Pinned or required, and so no bets: {site_names(sweep.grid.scenario, imposed)}.")
+        )
     table = cell_table(sweep)
     cases.dataframe(
         table,

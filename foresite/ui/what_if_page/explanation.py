@@ -8,6 +8,7 @@ from foresite.analysis.explain import Explanation, explain
 from foresite.analysis.next_best import Alternative, next_best
 from foresite.core.numbers import with_unit
 from foresite.core.scenario import Scenario
+from foresite.figures.text.claims import given
 from foresite.figures.text.summary import objective_amount, site_names
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
@@ -24,6 +25,7 @@ from foresite.workspace.records import Run
 
 
 def show_explanation(session: Session, map_area: DeltaGenerator) -> None:
+    """The view's panel, and its map in `map_area`."""
     running, run = running_solve(session), session.latest_run()
     if run and session.is_out_of_date(run):
         run = None
@@ -38,7 +40,7 @@ def show_explanation(session: Session, map_area: DeltaGenerator) -> None:
     eyebrow("What each site is worth")
     if explanation := answer_of(pool().analyse(explain, run), "Taking each site away", key="explain"):
         _show_sites(run.scenario, explanation)
-    eyebrow("The next best plans")
+    eyebrow(given(run.scenario, "The next best plans"))
     _show_next_best(session, run)
 
 

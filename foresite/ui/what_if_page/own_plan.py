@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from foresite.analysis.prices import without_pins
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.ui.state.services import pool, workspace
@@ -17,7 +18,7 @@ _MEMO = "own plan"
 
 def best_without_pins(session: Session, run: Run | None) -> Result | None:
     """None while it is being found, which the page then says."""
-    free = session.scenario.replace(pinned=(), banned=())
+    free = without_pins(session.scenario)
     if run and run.scenario.fingerprint == free.fingerprint:
         return run.result
     job = pool().answer(session.tab, solve_task(free, session.settings))
@@ -38,6 +39,7 @@ class Choices:
 
     @classmethod
     def of(cls, scenario: Scenario, best: Result | None) -> "Choices":
+        """From the sites' statuses, or for a network from its best plan."""
         if scenario.traits.choice == "network":  # which sites make up a network may take a solve to find
             return cls(tuple(each.site for each in best.holdings) if best else ())
         sites = scenario.market.sites
@@ -64,12 +66,15 @@ class OwnPlan:
 
     @property
     def sites(self) -> list[str]:
+        """The required sites and the chosen ones."""
         return [*self.choices.required, *self.chosen]
 
     def choose(self, sites: Iterable[str] | None) -> None:
+        """Replace the chosen sites. None goes back to the best plan."""
         keep_own_plan(self._session, sites)
 
     def toggle(self, sites: Iterable[str]) -> None:
+        """Put each site into the plan, or take it out."""
         chosen = set(self.chosen)
         for site in sites:
             if self.choices.allow(self._session.scenario, site):

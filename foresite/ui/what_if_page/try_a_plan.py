@@ -5,9 +5,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from foresite.analysis.differences import advantage
-from foresite.core.numbers import proof, with_unit
+from foresite.analysis.prices import without_pins
+from foresite.core.numbers import with_unit
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
+from foresite.figures.text.claims import pins_and_bans, standing
 from foresite.figures.text.facts import budget_use, budget_words
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
@@ -28,8 +30,10 @@ _SHOWN = "own-plan-on-the-map"
 
 
 def show_own_plan(session: Session, map_area: DeltaGenerator) -> None:
-    scenario = session.scenario
-    st.caption(f"Click a site on the map to {scenario.wording.act.lower()} it, and again to take that back.")
+    """The view's panel, and its map in `map_area`."""
+    scenario, lifted = without_pins(session.scenario), pins_and_bans(session.scenario)
+    hint = f"Click a site on the map to {scenario.wording.act.lower()} it, and again to take that back."
+    st.caption(f"{hint} This view sets {lifted} aside." if lifted else hint)
     figures = st.container(key="own-plan", gap="xsmall")
     waiting = st.container(key="slot-own-plan-waiting", gap="xsmall")
     with waiting:
@@ -79,7 +83,11 @@ def _show_figures(scenario: Scenario, result: Result, best: Result | None) -> No
 def _show_distance(scenario: Scenario, result: Result, best: Result) -> None:
     reference = "the best plan" if best.status == "optimal" else "the best plan found"
     if result is best:
-        st.badge(plain(f"This is the solver's plan, {proof(best)}"), icon=":material/check:", color="green")
+        st.badge(
+            plain(f"This is the solver's plan, {standing(scenario, best)}"),
+            icon=":material/check:",
+            color="green",
+        )
     elif step := difference(scenario, result, best):
         worse = advantage(result, best) < 0
         st.badge(plain(f"{step} than {reference}"), color="yellow" if worse else "green")

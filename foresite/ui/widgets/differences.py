@@ -13,7 +13,7 @@ def changed_inputs(before: Scenario, after: Scenario) -> list[str]:
     """Such as "our budget from 4 to 5"."""
     named = [] if before.market.fingerprint == after.market.fingerprint else ["the market"]
     if before.model != after.model:
-        return [*named, "the situation"]
+        return [*named, f"the situation from “{before.wording.question}”"]
     for name, spec in parameter_specs(after.model).items():
         old, new = before.parameters[name], after.parameters[name]
         if old != new:

@@ -18,6 +18,7 @@ def eyebrow(text: str) -> None:
 
 
 def big_figure(label: str, value: str, unit: str) -> None:
+    """The page's one large number."""
     eyebrow_html = f'<h2 class="eyebrow">{escape(label)}</h2>'
     st.html(f'{eyebrow_html}<p class="big-figure">{escape(value)} <small>{escape(unit)}</small></p>')
 

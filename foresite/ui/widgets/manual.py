@@ -21,5 +21,6 @@ def introduction(name: str) -> str:
 
 
 def section(name: str, heading: str) -> str:
+    """What stands under one heading of a page; empty if there is no such heading."""
     found = re.search(rf"^## {re.escape(heading)}\n(.*?)(?=^## |\Z)", page(name), re.MULTILINE | re.DOTALL)
     return found[1].strip() if found else ""

@@ -31,6 +31,7 @@ def settings_for(model: str, settings: SolveSettings) -> SolveSettings:
 
 
 def method_picker(session: Session) -> None:
+    """The methods that the scenario's model offers."""
     st.segmented_control(
         "Method",
         methods_for(session.scenario.model),
@@ -43,6 +44,7 @@ def method_picker(session: Session) -> None:
 
 
 def advanced_settings(session: Session) -> None:
+    """The time limit and the formulation."""
     settings = session.settings
     st.number_input(
         "Time limit (seconds)",

@@ -41,6 +41,7 @@ def parameter_form(
 
 
 def label_of(spec: ParameterSpec, units: Units) -> str:
+    """The parameter's label with its unit."""
     return with_unit(spec.label, spec.unit, units)
 
 

@@ -1,5 +1,6 @@
 """An answer, as it stands beside the map."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -7,12 +8,14 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from foresite.analysis.foresight import Foresight, foresight
+from foresite.analysis.prices import Price, has_prices, prices
 from foresite.core.numbers import amount, number, proof, unit_word, with_unit
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.datasets.examples import front_page_foresight
 from foresite.figures.charts.bars import foresight_bars, model_bars
 from foresite.figures.charts.progress import progress_chart
+from foresite.figures.text.claims import bound_label, price_sentence, standing
 from foresite.figures.text.facts import budget_use
 from foresite.figures.text.summary import (
     foresight_sentence,
@@ -28,25 +31,50 @@ from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import big_figure, figure_rows, show_bars
 from foresite.ui.widgets.methods import METHOD_NAMES
 from foresite.ui.widgets.text import plain
+from foresite.workspace.jobs import Answer
 from foresite.workspace.records import Run
-
-_COMPARING = "foresight-job"
 
 
 def show_chart(figure: go.Figure, alt: str, *, key: str) -> None:
+    """A Plotly chart in Foresite's own theme, without a toolbar."""
     st.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=key, alt=alt)
 
 
 def show_value(scenario: Scenario, result: Result) -> None:
+    """The objective, as the large number."""
     wording = scenario.wording
     value = number(result.objective) if result.exact else f"about {number(result.objective)}"
     big_figure(wording.objective, value, unit_word(wording.unit, scenario.market.units))
 
 
-def show_proof(result: Result) -> None:
+def show_proof(scenario: Scenario, result: Result, *, stale: bool = False) -> None:
+    """A badge that says what is proven. A `stale` answer proves nothing about the settings on screen."""
+    if stale:
+        st.badge(
+            "For the earlier settings",
+            icon=":material/history:",
+            color="gray",
+            help=f"It was {proof(result)}.",
+        )
+        return
     proven = result.status == "optimal"
     icon = ":material/verified:" if proven else ":material/timelapse:"
-    st.badge(plain(sentence_case(proof(result))), icon=icon, color="green" if proven else "yellow")
+    st.badge(
+        plain(sentence_case(standing(scenario, result))), icon=icon, color="green" if proven else "yellow"
+    )
+
+
+def prices_of(run: Run, *, work_out: bool = True, key: str = "") -> list[Price]:
+    """What the run's restrictions cost. Empty while that is being worked out, which the page then says."""
+    if not has_prices(run.scenario, run.result):
+        return []
+    return _analysed(prices, run, "Working out the price", f"prices{key}", work_out=work_out) or []
+
+
+def show_prices(scenario: Scenario, priced: Sequence[Price]) -> None:
+    """A sentence each, to stand beside the proof."""
+    for price in priced:
+        st.caption(plain(price_sentence(scenario, price)))
 
 
 def foresight_of(run: Run, *, work_out: bool = True) -> Foresight | None:
@@ -55,16 +83,23 @@ def foresight_of(run: Run, *, work_out: bool = True) -> Foresight | None:
         return None
     if run.result == front_page_foresight().foresighted:
         return front_page_foresight()
-    last_run, last_job = st.session_state.get(_COMPARING, (None, None))
+    return _analysed(foresight, run, "Comparing with the naive plan", "foresight", work_out=work_out)
+
+
+def _analysed(
+    analysis: Callable[..., Answer], run: Run, doing: str, name: str, *, work_out: bool
+) -> Answer | None:
+    last_run, last_job = st.session_state.get(f"{name}-job", (None, None))
     if last_job and not last_job.finished and (last_run != run.id or not work_out):
         pool().forget(last_job)  # or a row of quick changes would fill the workers with these
     if not work_out:
-        return pool().stored(foresight, run)
-    st.session_state[_COMPARING] = run.id, (job := pool().analyse(foresight, run))
-    return answer_of(job, "Comparing with the naive plan", key="foresight")
+        return pool().stored(analysis, run)
+    st.session_state[f"{name}-job"] = run.id, (job := pool().analyse(analysis, run))
+    return answer_of(job, doing, key=name)
 
 
 def show_foresight(scenario: Scenario, three: Foresight) -> None:
+    """What looking ahead is worth, in a sentence and as bars."""
     st.markdown(plain(foresight_sentence(scenario, three)))
     show_bars(foresight_bars(scenario, three), titled=False)
 
@@ -94,12 +129,14 @@ def number_columns(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def reply_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    """The reply, and the model's other site sets, as labelled names."""
     groups = {} if scenario.traits.rival == "absent" else {scenario.wording.reply: result.follower_sites}
     groups |= side_groups(scenario, result)
     return [(label, site_names(scenario, sites)) for label, sites in groups.items()]
 
 
 def show_sites(scenario: Scenario, result: Result) -> None:
+    """The plan, the reply, the budget used and the demand at each site."""
     plan = (scenario.wording.plan, site_names(scenario, result.leader_sites))
     figure_rows([plan, *reply_rows(scenario, result), ("Budget used", budget_use(scenario, result))])
     table = site_table(scenario, result)
@@ -109,13 +146,14 @@ def show_sites(scenario: Scenario, result: Result) -> None:
 
 
 def show_method(scenario: Scenario, result: Result) -> None:
+    """The method, the bound, the effort and the course of the solve."""
     formulation = f", published {result.formulation} formulation" if result.formulation else ""
     figure_rows(
         [
             ("Method", METHOD_NAMES.get(result.method, result.method) + formulation),
             ("Solving time", f"{result.seconds:,.2f} s"),
             (
-                "No plan beats",
+                bound_label(scenario),
                 "not known" if result.bound is None else objective_amount(scenario, result.bound),
             ),
             ("Lazy cuts", f"{result.lazy_cuts:,}"),

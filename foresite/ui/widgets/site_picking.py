@@ -32,6 +32,7 @@ def site_list(
     chosen: Sequence[str],
     on_change: Callable[[list[str]], None],
 ) -> None:
+    """A list that always shows `chosen`, and reports each change."""
     st.multiselect(
         label,
         list(dict.fromkeys([*options, *chosen])),

@@ -32,6 +32,7 @@ def plain(text: object) -> str:
 
 
 def show_problems(problems: Iterable[Problem | str], *, warning: bool = False) -> None:
+    """One box for all of them; nothing if there are none."""
     lines = [plain(problem) for problem in problems]
     if not lines:
         return
@@ -43,6 +44,7 @@ def show_problems(problems: Iterable[Problem | str], *, warning: bool = False) -
 
 
 def show_error(error: ForesiteError) -> None:
+    """The error's problems, or its message."""
     show_problems(error.problems if isinstance(error, InputError) else [str(error)])
 
 
@@ -66,5 +68,6 @@ def notify(markdown: str) -> None:
 
 
 def show_notifications() -> None:
+    """What `notify` has gathered, once."""
     for markdown in st.session_state.pop(_TOASTS, []):
         st.toast(markdown)

@@ -127,6 +127,11 @@ class Workspace:
         result = result.model_copy(update={"fingerprint": scenario.fingerprint})
         return Run(row["scenario_id"], scenario, settings, result, run_id)
 
+    def scenario_of_run(self, run_id: str) -> Scenario:
+        """What was solved, without unpacking the result."""
+        with self._database.transaction() as connection, _unpacking("run"):
+            return self._unpacked(connection, _row(connection, "run", run_id))[0]
+
     def latest_run(self, scenario_id: str) -> Run | None:
         query = "SELECT id FROM runs WHERE scenario_id = ? ORDER BY saved_at DESC, rowid DESC LIMIT 1"
         with self._database.transaction() as connection:

@@ -1,4 +1,4 @@
-// Turns the pointer into the events of foresite/ui/map_events.py. Panning and tooltips are left to Plotly.
+// Turns the pointer into the events of ../events.py. Panning and tooltips are left to Plotly.
 
 import { element } from "./dom.js";
 import { latitudeAt, usualLongitude } from "./view.js";
@@ -30,7 +30,9 @@ export class Gestures {
     for (const type of ["mousedown", "touchstart"]) {
       frame.addEventListener(type, (event) => this.grabbing && event.stopPropagation(), true);
     }
-    graph.addEventListener("pointermove", (event) => this.#hover(this.#pixel(event)));
+    graph.addEventListener("pointermove", (event) => this.#hover((this.pointer = this.#pixel(event))));
+    graph.addEventListener("pointerleave", () => (this.pointer = undefined));
+    plot.onDrawn = () => this.pointer && plot.view && this.#hover(this.pointer);
     frame.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
   }
 

@@ -1,4 +1,4 @@
-// The map of foresite/ui/map_view.py: a plot with its legend, tiles, controls and gestures.
+// The map of ../view.py: a plot with its legend, tiles, controls and gestures.
 
 import { Controls } from "./controls.js";
 import { element, whenRemoved } from "./dom.js";

@@ -20,6 +20,7 @@ export class Plot {
   covered = () => ({ right: 0, bottom: 0 });
   onMove = () => {};
   onRest = () => {};
+  onDrawn = () => {};
 
   constructor(frame) {
     this.frame = frame;
@@ -88,6 +89,8 @@ export class Plot {
       this.graph.on("plotly_beforehover", () => !this.insisting);
     }
     this.frame.dataset.drawn = this.view === this.drawnView;
+    Plotly.Fx.unhover(this.graph); // Plotly leaves the old figure's tooltip standing
+    this.onDrawn();
     if (!this.view) return;
     this.onMove(this.view);
     this.onRest(this.view);

@@ -64,7 +64,7 @@ def test_a_town_that_is_also_a_site_tells_of_both():
     assert "Demand: 1" in drawn["open"].hovertext[0]
 
 
-def test_wishes_are_marked_before_any_solve():
+def test_pins_and_bans_are_marked_before_any_solve():
     drawn = traces(village().replace(pinned=["007"], banned=["far"]))
     assert (drawn["pinned"].x, drawn["banned"].x) == ((1.5,), (9,))
     assert len(drawn["customers"].x) == 5

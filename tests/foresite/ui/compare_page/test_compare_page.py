@@ -43,7 +43,25 @@ def test_the_last_two_runs_are_compared_and_others_can_be_chosen(dashboard):
 
 
 def test_runs_of_different_models_and_markets_can_be_compared(dashboard):
-    app = dashboard.open("Compare", solved(street(), small_game("fortification", 0).scenario)[0])
+    scenario_id, runs = solved(street(), small_game("fortification", 0).scenario)
+    app = dashboard.open("Compare", scenario_id)
+    labelled(app.selectbox, "Run A").set_value(runs[0].id).run()
+    labelled(app.selectbox, "Run B").set_value(runs[1].id).run()
     assert differences(app)["Demand we keep"] == ["60 people", "–", ""]
     assert "Market tables" in differences(app)
     run_until(app, "Plan B: Travel after the worst loss")
+
+
+def test_it_never_opens_on_two_markets_and_works_out_no_gain_between_them(dashboard):
+    _, [other] = solved(street(3))
+    app = dashboard.open("Compare", solved(street(40))[0])
+    assert "Comparing takes two runs on one market" in words(app)
+    labelled(app.selectbox, "Run B").set_value(other.id).run()
+    assert "These runs are on different markets" in words(app)
+    assert differences(app)["Demand we keep"] == ["2,400 people", "180 people", ""]
+
+
+def test_a_run_shows_its_pins_in_its_name_and_their_price_beside_its_proof(dashboard):
+    app = dashboard.open("Compare", solved(street(), street().replace(pinned=["dock"], banned=["mall"]))[0])
+    assert "pinned Dock; banned Mall" in labelled(app.selectbox, "Run B").options[0]
+    assert "Proven best given the pin and ban" in words(run_until(app, "pin and ban is 30 people (50 %)"))

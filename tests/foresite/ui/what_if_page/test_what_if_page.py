@@ -38,16 +38,22 @@ def test_in_a_network_the_choice_is_among_its_sites(dashboard):
     assert app.multiselect[0].options == ["Mall", "Park"]
 
 
-def test_a_click_wishes_for_the_opposite_and_a_second_lifts_the_wish():
-    wished = clicked(clicked(street(), "park", ["park"]), "dock", ["park"])
-    assert (wished.pinned, wished.banned) == (("dock",), ("park",))
-    assert clicked(clicked(wished, "park", []), "dock", ["dock"]) == street()
+def test_a_click_bans_a_site_of_the_plan_or_pins_another_and_a_second_undoes_it():
+    marked = clicked(clicked(street(), "park", ["park"]), "dock", ["park"])
+    assert (marked.pinned, marked.banned) == (("dock",), ("park",))
+    assert clicked(clicked(marked, "park", []), "dock", ["dock"]) == street()
 
 
 def test_pinning_a_banned_site_lifts_the_ban(dashboard):
     app = dashboard.open("What if", street().replace(banned=["dock"]))
     view(run_until(app, "solver's plan"), "Pin or ban").multiselect[0].set_value(["dock"]).run()
     assert workspace().open(app.query_params["scenario"]).scenario == street().replace(pinned=["dock"])
+
+
+def test_a_plan_of_ones_own_says_that_it_sets_the_pins_aside(dashboard):
+    app = run_until(dashboard.open("What if", street().replace(banned=["park"])), "solver's plan")
+    assert "This view sets the ban aside" in words(app)
+    assert app.multiselect[0].value == ["park"]
 
 
 def test_explain_solves_first_and_offers_the_next_best_plans(dashboard):
