@@ -4,9 +4,10 @@ from pkgutil import resolve_name as _resolve_name
 from typing import TYPE_CHECKING, Any
 
 from foresite.core import shadowing as _shadowing  # noqa: F401  # before anything imports `solvers`
-from foresite.core.errors import ForesiteError, InputError, MethodError, Problem
+from foresite.core.errors import ForesiteError, InputError, MethodError, NoPlan, Problem
 from foresite.core.market import Market, Units
 from foresite.core.result import Progress, Result
+from foresite.core.rules import Closures, Limit, Spacing
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate, solve
 from foresite.files.reading import read_market
@@ -43,14 +44,18 @@ _MODULE_OF = {
 }
 
 __all__ = [
+    "Closures",
     "ForesiteError",
     "InputError",
+    "Limit",
     "Market",
     "MethodError",
+    "NoPlan",
     "Problem",
     "Progress",
     "Result",
     "Scenario",
+    "Spacing",
     "Units",
     "Workspace",
     "compare",

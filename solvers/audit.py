@@ -27,7 +27,7 @@ def first_plan(game: Game[Any]) -> Sites:
         raise Unsolvable("The rules allow no plan", "Loosen one of them.")
     raise Unsolvable(
         f"The required and pinned sites {{sites}} need {feasible.net_cost(forced):,.10g}, "
-        f"but the budget is {game.budget:,.10g}",
+        f"but the budget is {game.budget:,.10g}, so there is no plan",
         "Raise the budget, or make fewer sites required or pinned.",
         sites=forced,
     )

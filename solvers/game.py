@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 
-from solvers.arrays import Sites, smallest_positive
+from solvers.arrays import EQUAL_WITHIN, Sites, smallest_positive
 from solvers.engines.formulation import Formulation
 from solvers.errors import MethodUnavailable
 from solvers.feasible_set import FeasibleSet
@@ -87,11 +87,12 @@ class Game(ABC, Generic[P]):
         """What the leader may choose in `self.instance`, or in `self.original`."""
         closable = np.zeros_like(instance.required) if instance.closable is None else instance.closable
         savings = float(instance.cost[closable].sum())
+        budget = math.inf if self.budget is None else self.budget + savings
         return FeasibleSet(
             allowed=instance.leader_may,
             required=instance.required,
             cost=np.where(instance.leader_may, instance.cost, 0.0),
-            budget=math.inf if self.budget is None else self.budget + savings,
+            budget=0.0 if abs(budget) <= EQUAL_WITHIN * savings else budget,
             rules=instance.rules,
             closable=closable,
             savings=savings,

@@ -61,6 +61,18 @@ class Instance:
         limit = np.where(np.isnan(self.radius), np.inf if radius is None else radius, self.radius)
         return np.isfinite(self.distance) & (self.distance <= widened(limit)[:, None])
 
+    def without_closures(self) -> "Instance":
+        """Closable stores are simply open."""
+        if self.closable is None:
+            return self
+        return replace(
+            self,
+            leader_may=self.leader_may & ~self.closable,
+            follower_may=self.follower_may & ~self.closable,
+            leader_open=self.leader_open | self.closable,
+            closable=None,
+        )
+
     def with_pins(self) -> "Instance":
         """Pinned sites become required, and banned ones are no longer the leader's to open."""
         return replace(

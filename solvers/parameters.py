@@ -27,12 +27,15 @@ def parameter(
     return Field(title=label, description=help, json_schema_extra=extra, **limits)
 
 
-_OURS = ("Our budget", "The most that we may spend on new sites. Without site costs, a number of sites.")
+_OURS = (
+    "Our budget",
+    "The most that we may spend on new sites, net of closures. Without site costs, a number of sites.",
+)
 _THEIRS = ("Rival's budget", "The most that the rival may spend on new sites after seeing ours.")
 
-LeaderBudget = Annotated[float, parameter(*_OURS, unit="cost", ge=0)]
+LeaderBudget = Annotated[float, parameter(*_OURS, unit="cost")]
 FollowerBudget = Annotated[float, parameter(*_THEIRS, unit="cost", ge=0)]
-OptionalLeaderBudget = Annotated[float | None, parameter(*_OURS, unit="cost", blank="No limit", ge=0)]
+OptionalLeaderBudget = Annotated[float | None, parameter(*_OURS, unit="cost", blank="No limit")]
 OptionalFollowerBudget = Annotated[float | None, parameter(*_THEIRS, unit="cost", blank="No limit", ge=0)]
 Radius = Annotated[
     float | None,

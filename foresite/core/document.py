@@ -11,8 +11,11 @@ from foresite.core import limits
 from foresite.core.errors import InputError, Problem, nearest_name, quoted
 from foresite.core.market import Market, Units
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A scenario that uses nothing new is written as format 1, which older versions read."""
 TABLES = ("customers", "sites", "distances")
+_FORMAT_1_KEYS = {"format", "name", "notes", "model", "pinned", "banned", "units", "outline", *TABLES}
+_FORMAT_2_MODELS = {"median"}
 
 
 class _Document(BaseModel):
@@ -24,6 +27,7 @@ class _Document(BaseModel):
     model: dict[str, Any] = {}
     pinned: list[str] = []
     banned: list[str] = []
+    rules: Any = ()
     units: Units = Units()
     outline: str = ""
     customers: Any
@@ -36,12 +40,12 @@ def require_known_format(document: Any) -> None:
         remedy = "A scenario is a JSON object with customers, sites and model."
         raise InputError(Problem("This is not a scenario", remedy))
     version = document.get("format")
-    if version is None or (version in (FORMAT, str(FORMAT)) and not isinstance(version, bool)):
+    if version is None or (version in (1, "1", FORMAT, str(FORMAT)) and not isinstance(version, bool)):
         return
     if isinstance(version, int | float) and version > FORMAT:
         cause = f"This scenario was made by a newer version of Foresite (format {version})"
         raise InputError(Problem(cause, "Upgrade Foresite to open it."))
-    raise InputError(Problem(f"format cannot be {quoted(version)}", f"Use {FORMAT}."))
+    raise InputError(Problem(f"format cannot be {quoted(version)}", f"Use 1 or {FORMAT}."))
 
 
 def require_known_keys(document: Mapping[str, Any]) -> None:
@@ -61,7 +65,7 @@ def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
     checked = _checked(document)
     given = {name: getattr(checked, name) for name in TABLES}
     tables = [None if table is None else frame_of_rows(name, table) for name, table in given.items()]
-    parts = checked.model_dump(include={"name", "notes", "pinned", "banned"})
+    parts = {name: getattr(checked, name) for name in ("name", "notes", "pinned", "banned", "rules")}
     if checked.model.get("name") is not None:
         parts["model"] = checked.model["name"]
     parts["parameters"] = {name: value for name, value in checked.model.items() if name != "name"}
@@ -69,9 +73,7 @@ def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def document_of(market: Market, model: str, parameters: Mapping[str, Any], **others: Any) -> dict[str, Any]:
-    extras: dict[str, Any] = {
-        key: value if isinstance(value, str) else list(value) for key, value in others.items() if value
-    }
+    extras = {key: list(each) if isinstance(each, tuple) else each for key, each in others.items() if each}
     if units := {name: word for name, word in asdict(market.units).items() if word}:
         extras["units"] = units
     document = {"format": FORMAT, **extras, "model": {"name": model, **parameters}}
@@ -80,7 +82,10 @@ def document_of(market: Market, model: str, parameters: Mapping[str, Any], **oth
             document[name] = _rows(table)
     if market.customers.empty and market.sites.empty:
         document["customers"] = {axis: [] for axis in market.axes or ()}  # no row can say which kind of map
-    return {**document, "outline": market.outline} if market.outline else document
+    if market.outline:
+        document["outline"] = market.outline
+    is_new = document.keys() - _FORMAT_1_KEYS or model in _FORMAT_2_MODELS or market.has_closable_stores
+    return document if is_new else {**document, "format": 1}
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -46,6 +46,14 @@ class InputError(ForesiteError, ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class NoPlan(InputError):
+    """The rules allow no plan, or none reaches the target. `rules` holds the indexes of those that clash."""
+
+    def __init__(self, *problems: Problem | str, rules: Sequence[int] = ()) -> None:
+        super().__init__(*problems)
+        self.rules = tuple(rules)
+
+
 class MethodError(ForesiteError):
     """The method cannot run here, as when Gurobi's licence is too small."""
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from solvers.verdict import Unit
+from solvers.solution import Unit
 
 
 class _Value(BaseModel):
@@ -70,16 +70,24 @@ class Result(_Value):
     bound: float | None
     gap: float | None
     leader_sites: list[str]
+    """New sites only."""
     follower_sites: list[str]
+    closed_sites: list[str] = []
+    """The closable stores that the plan closes."""
     leader_demand: float | None
+    leader_demand_today: float | None = None
+    """What our stores hold before either firm opens or closes anything."""
     follower_demand: float | None
     unserved_demand: float | None
     budget_used: float
+    """The cost of the new sites less that of the closed ones."""
     budget: float | None
     seconds: float
     lazy_cuts: int
     nodes: int
     notes: list[str] = []
+    broken_rules: list[int] = []
+    """For a plan of your own: the indexes of the scenario's rules that it breaks."""
     totals: dict[str, Total] = Field(default={}, repr=False)
     groups: dict[str, list[str]] = Field(default={}, repr=False)
     """Other site sets that the outcome rests on, such as the plan that we would wish we had."""
@@ -91,6 +99,7 @@ class Result(_Value):
     """That of the scenario that was solved."""
 
     def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
         bulky = {"totals", "groups", "holdings", "allocation", "history", "fingerprint"}
         return {
             **self.model_dump(exclude=bulky),

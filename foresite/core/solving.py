@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from foresite.core.errors import InputError, Problem, nearest_name, quoted
-from foresite.core.labelling import plain_errors, progress_of, result_of
+from foresite.core.labelling import broken_rules, plain_errors, progress_of, result_of
+from foresite.core.no_plan import require_a_plan
 from foresite.core.parameters import model_type
 from foresite.core.result import Progress, Result
 from foresite.core.scenario import Scenario
@@ -37,7 +38,11 @@ def solve(
     published = published_method(scenario.model, formulation) if formulation else None
     with plain_errors(scenario):
         attempt = Attempt(scenario.game(), time_limit, cancelled)
-        _require_wishes_to_fit(scenario, attempt.game)
+        _require_pins_to_fit(scenario, attempt.game)
+        if scenario.takes_rules:
+            require_a_plan(scenario, attempt.game)
+        elif any(rule.active for rule in scenario.rules):
+            attempt.record.notes.append("This model opens and closes no site, so the rules play no part.")
         with _watched(scenario, attempt, progress) as history:
             answer = attempt.solve(method, published)
     return result_of(scenario, attempt, answer, formulation, history)
@@ -48,16 +53,30 @@ def evaluate(
     plan: Iterable[str],
     time_limit: float | None = None,
     *,
+    closed: Iterable[str] = (),
     allow_over_budget: bool = False,
+    allow_broken_rules: bool = False,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Result:
-    """The reply to, and the value of, the plan with these site ids. Pins and bans play no part."""
+    """The reply to, and the value of, the plan that opens these site ids and closes those in `closed`.
+
+    Pins and bans play no part. A plan that is over budget or breaks a rule is refused unless allowed.
+    """
     require_valid_settings(scenario.model, "auto", time_limit, None)
-    rows = scenario.market.site_rows([plan] if isinstance(plan, str) else plan)
+    rows, closing = (
+        scenario.market.site_rows([ids] if isinstance(ids, str) else ids) for ids in (plan, closed)
+    )
 
     def legal_plan(game: Game[Any]) -> Sites:
-        _require_plan_to_fit(scenario, game, rows, allow_over_budget)
-        return rows
+        whole = _with_kept_stores(scenario, game, rows, closing)
+        _require_plan_to_fit(scenario, game, whole, allow_over_budget)
+        if not allow_broken_rules and (broken := broken_rules(scenario, whole)):
+            said = {index + 1: scenario.rules[index].sentence(scenario.market) for index in broken}
+            remedy = "Change the plan, or switch the rule off."
+            raise InputError(
+                *(Problem(f"The plan breaks rule {n}: {text}", remedy) for n, text in said.items())
+            )
+        return whole
 
     with plain_errors(scenario):
         attempt = Attempt(scenario.replace(pinned=(), banned=()).game(), time_limit, cancelled)
@@ -66,16 +85,19 @@ def evaluate(
 
 
 def methods_for(model: str) -> list[str]:
+    """The values of `method` that this model takes."""
     return [method for method in METHODS if method != "search" or model_type(model).has_search()]
 
 
 def formulations_for(model: str) -> list[str]:
+    """The names of its published formulations."""
     return list(FORMULATIONS.get(model, ()))
 
 
 def require_valid_settings(
     model: str, method: str, time_limit: float | None, formulation: str | None
 ) -> None:
+    """Refuses a method, time limit or formulation that cannot be used."""
     if method not in methods_for(model):
         cause = f"The {model} model has no method {quoted(method)}"
         raise InputError(Problem(cause, nearest_name(str(method), methods_for(model))))
@@ -88,20 +110,37 @@ def require_valid_settings(
         raise InputError(Problem("A published formulation needs an engine", "Use auto, gurobi or scip."))
 
 
-def _require_wishes_to_fit(scenario: Scenario, game: Game[Any]) -> None:
-    given = game.unwished
+def _require_pins_to_fit(scenario: Scenario, game: Game[Any]) -> None:
+    given = game.original
     _refuse(scenario, given.banned & given.required, "A required site is banned", "Lift the ban.")
     ours = given.leader_may | (given.leader_open & (scenario.traits.choice == "network"))
     _refuse(scenario, given.pinned & ~ours, "A pinned site is not one of our candidates", "Take the pin off.")
 
 
+def _with_kept_stores(scenario: Scenario, game: Game[Any], opened: Sites, closed: Sites) -> Sites:
+    """To the solvers, a plan holds its new sites and the closable stores that it keeps."""
+    closable = game.feasible.closable
+    opening, closing = (mask_of(sites, len(closable)) for sites in (opened, closed))
+    remedy = "Give it the status closable." if scenario.takes_rules else "This model closes none."
+    _refuse(scenario, closing & ~closable, "The plan closes a site that is not a closable store", remedy)
+    _refuse(scenario, closing & opening, "The plan both holds and closes a store", "Name it once.")
+    return sites_of(opening | (closable & ~closing))
+
+
 def _require_plan_to_fit(scenario: Scenario, game: Game[Any], plan: Sites, allow_over_budget: bool) -> None:
     chosen = mask_of(plan, game.instance.site_count)
     remedy = f"Take it out: only sites that we may {game.wording.act.lower()} belong there."
-    _refuse(scenario, chosen & ~game.choosable, "The plan names a site that is not ours to choose", remedy)
-    _refuse(scenario, game.forced & ~chosen, "The plan leaves out a required site", "Add it to the plan.")
-    if not (allow_over_budget or game.affordable(plan)):
-        cause = f"The plan needs {game.plan_cost(plan):,.10g}, but the budget is {game.budget:,.10g}"
+    _refuse(
+        scenario, chosen & ~game.feasible.allowed, "The plan names a site that is not ours to choose", remedy
+    )
+    _refuse(
+        scenario,
+        game.feasible.required & ~chosen,
+        "The plan leaves out a required site",
+        "Add it to the plan.",
+    )
+    if not (allow_over_budget or game.feasible.affords(plan)):
+        cause = f"The plan needs {game.feasible.net_cost(plan):,.10g}, but the budget is {game.budget:,.10g}"
         raise InputError(Problem(cause, "Take a site out, or raise the budget."))
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -71,9 +71,7 @@ class RunEntry:
     saved_at: datetime
 
 
-def without_market(scenario: Scenario) -> dict[str, Any]:
-    """The small part of a scenario: `Scenario(market, **this)` is the scenario again."""
-    return {each.name: getattr(scenario, each.name) for each in fields(scenario) if each.name != "market"}
+without_market = Scenario.without_market
 
 
 def digest(*facts: Any) -> str:

@@ -1,6 +1,7 @@
 """Linear rows A·x ≤ b over binaries, and what they imply once some binaries are fixed."""
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from solvers.jit.kernels import kernel
 Statuses = NDArray[np.int8]
 """At a node of a search, each site is `FREE`, `OPEN` or `CLOSED`."""
 FREE, OPEN, CLOSED = 0, 1, 2
+LinearRow = tuple[Ints, Floats, float]
+"""A row's sites, their coefficients, and the limit of their sum."""
 
 
 class Rows(NamedTuple):
@@ -46,7 +49,7 @@ class Rows(NamedTuple):
         return Rows(start, *(np.concatenate(pair) for pair in zip(self[1:], other[1:], strict=True)))
 
 
-def rows_of(rows: Iterable[tuple[Ints, Floats, float]] = ()) -> Rows:
+def rows_of(rows: Iterable[LinearRow] = ()) -> Rows:
     """From each row's sites, their coefficients and its limit, which an equal sum may reach."""
     start, sites, coefficients, upper = [0], [np.empty(0, np.int64)], [np.empty(0)], []
     for row_sites, row_coefficients, limit in rows:
@@ -57,6 +60,11 @@ def rows_of(rows: Iterable[tuple[Ints, Floats, float]] = ()) -> Rows:
         cancelling = min(terms[terms > 0].sum(), -terms[terms < 0].sum())
         upper.append(max(limit / (1 - EQUAL_WITHIN), limit * (1 - EQUAL_WITHIN)) + 1e-15 * cancelling)
     return Rows(np.array(start), np.concatenate(sites), np.concatenate(coefficients), np.array(upper, float))
+
+
+def stacked(blocks: Iterable[Rows]) -> Rows:
+    """All these rows, in order."""
+    return reduce(Rows.followed_by, blocks, rows_of())
 
 
 def statuses(allowed: Bools, forced: Bools) -> Statuses:

@@ -9,6 +9,7 @@ import pytest
 
 import foresite
 from solvers.run import Run
+from tests.support.allowed_plans import whole_plan
 from tests.support.markets import random_document
 
 KINDS = ("distance", "no route", "demand", "cost", "utility")
@@ -70,7 +71,7 @@ def assert_honest(document, optimum, value_of_plan, method, formulation=None, st
         result = foresite.solve(scenario, method=method, formulation=formulation, cancelled=cancelled)
     sign, slack = -1 if scenario.traits.minimise else 1, 1.001e-6 * abs(optimum) + zero
     if result.exact:
-        value = value_of_plan(frozenset(result.leader_sites))
+        value = value_of_plan(whole_plan(document, result))
         assert result.objective == pytest.approx(value, rel=1e-6, abs=zero)
     assert result.bound is None or sign * result.bound >= sign * optimum - slack
     if result.status == "optimal":

@@ -21,7 +21,8 @@ def instance_of(
         assert axes is not None
         distance = distance_matrix(points_of(customers, axes), points_of(sites, axes), geographic=geographic)
     firm, status = sites["firm"].to_numpy(dtype=object), sites["status"].to_numpy(dtype=object)
-    free = (status == "candidate") | (status == "required")
+    closable = status == "closable"
+    free = (status == "candidate") | (status == "required") | closable
     cost, follower_cost = _column(sites, "cost"), _column(sites, "follower_cost")
     given = [name for name in ("revenue", "rank", "utility") if pairs is not None and name in pairs]
     return Instance(
@@ -36,6 +37,7 @@ def instance_of(
         leader_open=(firm == "leader") & (status == "open"),
         follower_open=(firm == "follower") & (status == "open"),
         required=status == "required",
+        closable=closable if closable.any() else None,
         pinned=np.zeros(len(sites), dtype=np.bool_),
         banned=np.zeros(len(sites), dtype=np.bool_),
         cost=cost,

@@ -8,7 +8,7 @@ from foresite.core.limits import LARGEST_NUMBER
 PLANAR = ("x", "y")
 GEOGRAPHIC = ("lon", "lat")
 FIRMS = ("either", "leader", "follower")
-STATUSES = ("candidate", "open", "required", "excluded")
+STATUSES = ("candidate", "open", "required", "excluded", "closable")
 NAME = "name"
 """An optional label, shown instead of the id."""
 SHAPE = "shape"

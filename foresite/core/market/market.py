@@ -91,6 +91,11 @@ class Market:
         return self._customers.empty or self._sites.empty
 
     @property
+    def has_closable_stores(self) -> bool:
+        """Whether a plan may close any store."""
+        return bool((self._sites["status"] == "closable").any())
+
+    @property
     def customer_points(self) -> Floats:
         return points_of(self._customers, self._axes or columns.PLANAR)
 

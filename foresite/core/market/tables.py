@@ -126,6 +126,12 @@ def _sites(table: TableCheck) -> pd.DataFrame:
         "Only a site that we may use can be required",
         "If the rival is sure to be there, make it open.",
     )
+    table.report(
+        (status == "closable") & (firm == "follower"),
+        "status",
+        "Only a store of ours can be closable",
+        "Make it open; or set its firm to leader, or to either if the rival may move in once it closes.",
+    )
     return table.finished(_leading(*columns.SITE_NUMBERS, words=tuple(columns.SITE_WORDS)))
 
 

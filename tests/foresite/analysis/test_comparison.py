@@ -1,7 +1,6 @@
-from foresite.analysis.differences import advantage
-
 from foresite import solve
 from foresite.analysis.comparison import compare
+from foresite.analysis.differences import advantage
 from tests.support.small_games import small_game
 from tests.support.street import street
 

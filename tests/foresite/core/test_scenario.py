@@ -52,7 +52,7 @@ def test_a_bad_parameter_is_named_with_its_remedy(changes, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "made by a newer version"),
+        ({"format": 3}, "made by a newer version"),
         ({"modle": {}}, "Did you mean 'model'"),
         ({"model": {"name": "huf"}}, "Did you mean 'huff'"),
         ({"sites": "sites.csv"}, "not allowed"),
