@@ -10,7 +10,7 @@ import pandas as pd
 
 from foresite.core.market.table_check import id_text
 from foresite.files.choices import NONE, Inquiry
-from foresite.files.headings import GEOMETRY, ROLES, is_usual
+from foresite.files.headings import GEOMETRY, PAIR_TABLES, ROLES, is_usual
 
 _HEADER_WITHIN = 40
 _SAMPLE = 50_000
@@ -151,7 +151,7 @@ def _header_row(head: dict[int, list[str]], inquiry: Inquiry) -> int:
     first = _first_full_row(head)
     best = max((row for row in head if row == first or not numbers(row)), key=recognised)
     guess = best if recognised(best) > max(1, recognised(first)) else first
-    if inquiry.table != "distances" and numbers(guess) >= 2 and recognised(guess) < 2:
+    if inquiry.table not in PAIR_TABLES and numbers(guess) >= 2 and recognised(guess) < 2:
         guess = 0
     options = {str(row): f"Row {row}: {', '.join(filter(None, cells))[:50]}" for row, cells in head.items()}
     note = ""

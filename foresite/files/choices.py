@@ -9,9 +9,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
-from foresite.core.document import TABLES
 from foresite.core.errors import InputError, Problem, listed, nearest_name, quoted
-from foresite.files.headings import ROLES
+from foresite.files.headings import PAIR_TABLES, ROLES
 
 Choices = Mapping[str, Any]
 
@@ -25,10 +24,15 @@ READ_HELP = (
 )
 _FILE_TOPICS = ("sheet", "header", "encoding", "decimal", "totals")
 _TOPICS = {
-    table: (*ROLES[table], *_FILE_TOPICS, *(("layout",) if table == "distances" else ("crs", "swap")))
-    for table in TABLES
+    table: (
+        *roles,
+        *_FILE_TOPICS,
+        *(("layout",) if table in PAIR_TABLES else ()),
+        *(("crs", "swap") if "lon" in roles else ()),
+    )
+    for table, roles in ROLES.items()
 }
-_KEYS = [key for table in TABLES for topic in _TOPICS[table] for key in (topic, f"{table}.{topic}")]
+_KEYS = [key for table in _TOPICS for topic in _TOPICS[table] for key in (topic, f"{table}.{topic}")]
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,11 @@ ROLES = {
     "customers": (*_PLACE, *(each.name for each in columns.CUSTOMER_NUMBERS)),
     "sites": (*_PLACE, *columns.SITE_WORDS, *(each.name for each in columns.SITE_NUMBERS)),
     "distances": ("customer", "site", *(each.name for each in columns.PAIR_NUMBERS)),
+    "visits": ("customer", "site", "visits", *columns.GEOGRAPHIC, *columns.PLANAR, GEOMETRY),
 }
 """The parts that a column can play in each table."""
+PAIR_TABLES = ("distances", "visits")
+"""Those that may come as a matrix."""
 
 _OURS = "leader|we|us|our|ours|own|self|mine"
 _THEIRS = "follower|rival|rivals|competitor|competitors|competition|them|their|theirs"
@@ -48,6 +51,8 @@ _USUAL = {
     "site": rf"({_SITE})s?(id|name|code)?",
     "distance": rf"(total|road|network|drive|driving|travel|walk|walking)?"
     rf"(distance|dist|length|time|duration|cost|{_LENGTH}|{_TIME})(in)?({_LENGTH}|{_TIME})?|impedance|entfernung",
+    "visits": r"(n|no|num|number)?(of)?(tot|total|annual|yearly|monthly|weekly|daily)?"
+    r"(visits?|trips?|purchases|transactions|baskets|count|frequency|flows?|besuche|visites|visitas)(count|data)?|n",
     "revenue": r"revenue",
     "rank": r"rank|ranking",
     "utility": r"utility",

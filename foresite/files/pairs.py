@@ -55,15 +55,19 @@ def canonical_pairs(table: RawTable, inquiry: Inquiry, known: dict[str, IdColumn
     casting = Casting(table.cells, inquiry)
     if table.cells.empty:
         return Pairs(pd.DataFrame())
-    guess = _layout(casting, known)
-    note = "" if guess == "long" else f"The table was read as a matrix: {_LAYOUTS[guess].lower()}"
-    layout = inquiry.decide("layout", _LAYOUTS, guess, note=note)
-    if layout == "long":
-        pairs = _long(table, casting, known)
-    else:
-        pairs = _wide(table, casting, known, *(_ENDS if layout == "wide" else _ENDS[::-1]))
+    pairs = matrix_pairs(table, casting, known, "distance") or _long(table, casting, known)
     pairs.frame.attrs["file"] = inquiry.file
     return pairs
+
+
+def matrix_pairs(table: RawTable, casting: Casting, known: dict[str, IdColumns], value: str) -> Pairs | None:
+    """A matrix as a row a pair, with its cells in the column `value`. None if the table is long."""
+    guess = _layout(casting, known)
+    note = "" if guess == "long" else f"The table was read as a matrix: {_LAYOUTS[guess].lower()}"
+    layout = casting.inquiry.decide("layout", _LAYOUTS, guess, note=note)
+    if layout == "long":
+        return None
+    return _wide(table, casting, known, value, *(_ENDS if layout == "wide" else _ENDS[::-1]))
 
 
 def _layout(casting: Casting, known: dict[str, IdColumns]) -> str:
@@ -87,7 +91,7 @@ def _lacks_headings(casting: Casting, known: dict[str, IdColumns]) -> bool:
 
 def _long(table: RawTable, casting: Casting, known: dict[str, IdColumns]) -> Pairs:
     cells, inquiry = table.cells, casting.inquiry
-    _cast_ends(casting, known)
+    cast_ends(casting, known)
     for column in PAIR_NUMBERS[1:]:
         casting.cast(column.name, casting.named_for(column.name))
     named = casting.named_for("distance")
@@ -110,7 +114,8 @@ def _long(table: RawTable, casting: Casting, known: dict[str, IdColumns]) -> Pai
     return Pairs(frame, matched, distance_unit(headings["distance"]))
 
 
-def _cast_ends(casting: Casting, known: dict[str, IdColumns]) -> None:
+def cast_ends(casting: Casting, known: dict[str, IdColumns]) -> None:
+    """Finds a long table's customer and site, by their headings or else by the ids that they hold."""
     named = {end: casting.named_for(end) for end in _ENDS}
     if all(len(headings) == 1 for headings in named.values()):
         for end in _ENDS:
@@ -143,7 +148,9 @@ def _cast_ends(casting: Casting, known: dict[str, IdColumns]) -> None:
             casting.cast(end, headings, question=f"None of the columns {seen} holds ids of the {end}s table")
 
 
-def _wide(table: RawTable, casting: Casting, known: dict[str, IdColumns], down: str, across: str) -> Pairs:
+def _wide(
+    table: RawTable, casting: Casting, known: dict[str, IdColumns], value: str, down: str, across: str
+) -> Pairs:
     cells, inquiry = table.cells, casting.inquiry
     strangers = [each for each in cells.columns[1:] if not known[across].holds(each)]
     labels = [cells.columns[0], *strangers[:_MOST_COLUMNS_TRIED]]
@@ -154,18 +161,18 @@ def _wide(table: RawTable, casting: Casting, known: dict[str, IdColumns], down: 
     remarks = {each for each in labels if not looks_numeric(cells[each])}
     headings = [heading for heading in cells if heading != label and heading not in remarks]
     if not headings:
-        inquiry.refuse("The matrix has no distances", f"Give it a column for each {across}.")
+        inquiry.refuse(f"The matrix has no {inquiry.table}", f"Give it a column for each {across}.")
     ids = as_ids(cells[label])
     values = pd.concat([cells[heading] for heading in headings], ignore_index=True)
     rows = np.tile(cells.index, len(headings))
     numbers = read_numbers(
-        {"distance": values}, inquiry, point_is_decimal=table.point_is_decimal, row_numbers=rows
+        {value: values}, inquiry, point_is_decimal=table.point_is_decimal, row_numbers=rows
     )
     codes, names = pd.factorize(ids)
     columns = {
         down: pd.Categorical.from_codes(np.tile(codes, len(headings)), names),
         across: pd.Categorical(as_ids(pd.Series(headings))).repeat(len(cells)),
-        "distance": numbers["distance"].array,
+        value: numbers[value].array,
     }
     matched = {down: known[down].match(ids).heading, across: known[across].match(headings).heading}
     frame = pd.DataFrame(columns, index=rows, copy=False)

@@ -9,10 +9,10 @@ from foresite.core.errors import listed
 from foresite.core.market.columns import GEOGRAPHIC, PLANAR
 from foresite.files.cells import RawTable, looks_numeric
 from foresite.files.choices import Inquiry
-from foresite.files.headings import GEOMETRY, is_usual
+from foresite.files.headings import GEOMETRY, PAIR_TABLES, is_usual
 from foresite.files.numbers import read_numbers
 
-_LABEL = (
+TOTAL_LABEL = (
     r"(?i)((grand|sub|overall) ?-?)?(totals?|totaal|totale|totalt|sum|summe|somme|suma"
     r"|gesamt(summe|ergebnis)?|insgesamt|итого|всего|合计|合計)( of .*| all.*| \(.*)?:?|.* (sub)?total:?"
 )
@@ -21,7 +21,7 @@ _OPTIONS = {"drop": "It is a total: leave it out", "keep": "It is data: keep it"
 
 def without_totals(table: RawTable, inquiry: Inquiry) -> RawTable:
     cells = table.cells
-    rows = _suspects(cells.tail(3) if inquiry.table == "distances" else cells, table, inquiry)
+    rows = _suspects(cells.tail(3) if inquiry.table in PAIR_TABLES else cells, table, inquiry)
     if not rows:
         return table
     question = f"Row {rows[0]} looks" if len(rows) == 1 else f"Rows {listed(rows)} look"
@@ -37,10 +37,10 @@ def _suspects(cells: pd.DataFrame, table: RawTable, inquiry: Inquiry) -> list[in
     labelled = pd.Series(False, index=cells.index)
     for name in [name for name in cells.columns[:4] if name != GEOMETRY]:
         if not pd.api.types.is_numeric_dtype(cells[name]):
-            labelled |= cells[name].astype("str").str.fullmatch(_LABEL)
+            labelled |= cells[name].astype("str").str.fullmatch(TOTAL_LABEL)
     rows = set(cells.index[labelled & ~placed].tolist())
     # Total is also a chain of filling stations, so a row with a place of its own must add up as well.
-    for row in (cells.index[0], cells.index[-1]) if inquiry.table != "distances" else ():
+    for row in (cells.index[0], cells.index[-1]) if inquiry.table not in PAIR_TABLES else ():
         nameless = pd.isna(cells.loc[row].iloc[0]) or (bool(place) and not placed[row])
         if (labelled[row] or (nameless and len(cells) > 2)) and _adds_up(table, row):
             rows.add(int(row))
