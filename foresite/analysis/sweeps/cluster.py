@@ -1,16 +1,17 @@
 """A sweep's cells on a Dask cluster. Nothing else imports Dask, which is optional."""
 
+import pickle
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
+from pkgutil import resolve_name
 from queue import Empty, SimpleQueue
-from typing import Any
 
 from distributed import Client, Future, KilledWorker, get_worker
 
+from foresite import __version__
 from foresite.analysis.sweeps.cells import Answered
 from foresite.core.errors import ForesiteError, MethodError, quoted
-from foresite.core.market import Market
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.core.solving import solve
@@ -28,8 +29,12 @@ _RESUME = "Finished cells are kept: run the sweep again to resume."
 def solve_on_cluster(
     address: str, tasks: Mapping[int, Task[Result]], cancelled: Callable[[], bool]
 ) -> Answered:
-    """Dask itself hands a dead worker's cells to the others. Closing the client drops those left."""
+    """Yield each cell's index and its result, or why it has none, as the cells finish.
+
+    Dask itself hands a dead worker's cells to the others. Closing the client drops those left.
+    """
     with _connected(address) as client:
+        _require_this_version(client)
         finished: SimpleQueue[Future[Result | str]] = SimpleQueue()
         pending = _submitted(client, tasks)
         for future in pending:
@@ -45,7 +50,7 @@ def solve_on_cluster(
                     _require_workers(client)
                     last_sign_of_life = time.monotonic()
                 continue
-            yield pending.pop(future), _answer(future)
+            yield pending.pop(future), _answer(client, future)
             future.release()
 
 
@@ -57,47 +62,81 @@ def _connected(address: str) -> Client:
         raise MethodError(f"No Dask scheduler answers at {quoted(address)}. {remedy}") from error
 
 
+def _require_this_version(client: Client) -> None:
+    """Asks through the standard library alone, which a worker without Foresite can answer too."""
+    try:
+        answers = client.run(resolve_name, "foresite:__version__", on_error="return")
+    except OSError:
+        raise _connection_lost() from None
+    unfit = [f"{worker} {fault}" for worker, answer in sorted(answers.items()) if (fault := _fault(answer))]
+    if unfit:
+        more = f"; and {len(unfit) - 3} more" if len(unfit) > 3 else ""
+        raise MethodError(
+            f"Every Dask worker needs Foresite {__version__}, but {'; '.join(unfit[:3])}{more}. "
+            f"Install this version there and restart the worker, or stop it. {_RESUME}"
+        )
+
+
+def _fault(answer: object) -> str:
+    """Empty for a fit worker, and for one that died as it was asked."""
+    if isinstance(answer, str):
+        return "" if answer == __version__ else f"has {answer}"
+    if isinstance(answer, ModuleNotFoundError) and "'foresite'" in str(answer):
+        return "has no Foresite"
+    if isinstance(answer, AttributeError):
+        return "has an older one"
+    return "" if isinstance(answer, OSError) else f"cannot import it ({answer})"
+
+
 def _submitted(client: Client, tasks: Mapping[int, Task[Result]]) -> "dict[Future[Result | str], int]":
-    """The market travels once, as a task. Scattered data would be lost with the worker that held it."""
-    market = client.submit(_shared, next(iter(tasks.values())).scenario.market, pure=False)
+    """The market travels once, as a task. Scattered data would be lost with the worker that held it.
+
+    A worker that cannot unpickle a task shuts down, and one may join after the check. So a task is plain
+    bytes and a local function, which travels as code: it fails only once it runs.
+    """
+    solver = f"{__name__}:{_solve_cell.__name__}"
+
+    def foresite_cell(version: str, market: bytes, cell: bytes) -> "Result | str":
+        return resolve_name(solver)(version, market, cell)
+
+    def packed(task: Task[Result]) -> bytes:
+        return pickle.dumps(
+            (without_market(task.scenario), {**task.arguments, "time_limit": task.time_limit})
+        )
+
+    market = client.submit(bytes, pickle.dumps(next(iter(tasks.values())).scenario.market), pure=False)
     return {
-        client.submit(
-            _solve_cell,
-            market,
-            without_market(task.scenario),
-            time_limit=task.time_limit,
-            pure=False,
-            **task.arguments,
-        ): index
+        client.submit(foresite_cell, __version__, market, packed(task), pure=False): index
         for index, task in tasks.items()
     }
 
 
-def _shared(market: Market) -> Market:
-    return market
-
-
-def _solve_cell(market: Market, scenario_parts: Mapping[str, Any], **settings: Any) -> Result | str:
+def _solve_cell(version: str, market: bytes, cell: bytes) -> Result | str:
     """Dask cannot interrupt a running task. It marks it as cancelled, and the solve watches for that."""
+    if version != __version__:
+        raise ImportError(f"This worker has Foresite {__version__}, not {version}")
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
+    parts, settings = pickle.loads(cell)
     try:
-        return solve(
-            Scenario(market, **scenario_parts), **settings, cancelled=lambda: task.state == "cancelled"
-        )
+        scenario = Scenario(pickle.loads(market), **parts)
+        return solve(scenario, **settings, cancelled=lambda: task.state == "cancelled")
     except ForesiteError as error:
         return str(error)
 
 
-def _answer(future: "Future[Result | str]") -> Result | str:
+def _answer(client: Client, future: "Future[Result | str]") -> Result | str:
     try:
         return future.result()
     except CancelledError:
         raise _connection_lost() from None
     except KilledWorker:
-        return f"Every worker that took this cell died, perhaps for lack of memory. {MEMORY_REMEDY}"
+        return (
+            f"Every worker that took this cell died. Their logs say why. If memory ran out: {MEMORY_REMEDY}"
+        )
     except Exception as error:
-        remedy = "Every machine of the cluster needs this version of Foresite."
+        _require_this_version(client)
+        remedy = "The worker's log may say more."
         return f"The cluster could not solve this cell ({type(error).__name__}: {error}). {remedy}"
 
 

@@ -32,7 +32,8 @@ class Cluster:
         self.address = self.local.scheduler_address
         self.scheduler = self.local.scheduler
 
-    def add_workers(self, count):
+    def add_workers(self, count, folder=ROOT):
+        """They import from `folder` first."""
         options = [
             "--no-nanny",
             "--nthreads=1",
@@ -40,14 +41,15 @@ class Cluster:
             "--dashboard-address=127.0.0.1:0",
             "--no-dashboard",
         ]
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address, *options]
-        environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+        command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", self.address, *options]
+        environment = {**os.environ, "PYTHONPATH": str(folder)}
+        expected = len(self.scheduler.workers) + count
         workers = [
             self._stack.enter_context(subprocess.Popen(command, env=environment)) for _ in range(count)
         ]
         for worker in workers:
             self._stack.callback(worker.kill)
-        wait_until(lambda: len(self.scheduler.workers) == count)
+        wait_until(lambda: len(self.scheduler.workers) == expected)
         return workers
 
 
@@ -82,7 +84,7 @@ def test_a_sweep_outlives_a_killed_worker_and_a_cancel_frees_the_other(cluster, 
 
     def a_cell_is_running():
         running = (task for worker in cluster.scheduler.workers.values() for task in worker.executing)
-        return any(task.key.startswith("_solve_cell") for task in running)
+        return any(task.key.startswith("foresite_cell") for task in running)
 
     wait_until(lambda: not cluster.scheduler.tasks)
     stopped = sweep(
@@ -93,6 +95,36 @@ def test_a_sweep_outlives_a_killed_worker_and_a_cancel_frees_the_other(cluster, 
     )
     assert stopped.finished_count == 0
     assert sweep(street(), {"radius": [5]}, scheduler=cluster.address).cells[0].objective == 60
+
+
+def with_package(folder, source):
+    (folder / "foresite.py").write_text(source)
+    return folder
+
+
+MISSING = "raise ModuleNotFoundError(\"No module named 'foresite'\")"
+
+
+def test_unfit_workers_are_named_before_any_work_is_sent(cluster, tmp_path_factory):
+    sources = {MISSING: "has no Foresite", "": "has an older one", "__version__ = '9.9'": "has 9.9"}
+    for source in sources:
+        cluster.add_workers(1, with_package(tmp_path_factory.mktemp("worker"), source))
+    with pytest.raises(MethodError) as refusal:
+        sweep(street(), {"radius": [5]}, scheduler=cluster.address)
+    assert all(words in str(refusal.value) for words in [*sources.values(), *cluster.scheduler.workers])
+    assert len(cluster.scheduler.workers) == 3
+
+
+def test_an_unfit_worker_that_joins_later_is_named_and_lives(cluster, tmp_path):
+    workers = []
+
+    def join_once_asked():
+        if cluster.scheduler.tasks and not workers:
+            workers.extend(cluster.add_workers(1, with_package(tmp_path, MISSING)))
+
+    with pytest.raises(MethodError, match="has no Foresite"):
+        sweep(street(), {"radius": [5]}, scheduler=cluster.address, cancelled=join_once_asked)
+    assert workers[0].poll() is None
 
 
 def test_a_scheduler_without_workers_is_named(cluster, monkeypatch):
