@@ -1,6 +1,5 @@
 """Setting up a sweep. What is chosen here is kept with the scenario, so a refresh or a restart finds it."""
 
-import os
 from functools import partial
 from typing import Any
 
@@ -10,7 +9,7 @@ from foresite.analysis.sweeps.background import BackgroundSweep
 from foresite.analysis.sweeps.grid import Grid, parse_values
 from foresite.analysis.sweeps.suggested_values import suggested_values
 from foresite.analysis.sweeps.sweep import Sweeper
-from foresite.core.addresses import is_local_only
+from foresite.core.addresses import fixed_scheduler, is_local_only
 from foresite.core.numbers import counted
 from foresite.core.parameters import parameter_specs
 from foresite.ui.state.services import pool, sweeps, workspace
@@ -130,13 +129,11 @@ def _scheduler_setting(session: Session, *, disabled: bool) -> None:
 
 def _may_choose_scheduler() -> bool:
     """A scheduler can run code on the server, so on a shared one only its owner may name it."""
-    return "FORESITE_SCHEDULER" not in os.environ and is_local_only(st.get_option("server.address"))
+    return fixed_scheduler() is None and is_local_only(st.get_option("server.address"))
 
 
 def _scheduler(session: Session) -> str:
-    chosen = (
-        _recall(session, "scheduler") if _may_choose_scheduler() else os.environ.get("FORESITE_SCHEDULER")
-    )
+    chosen = _recall(session, "scheduler") if _may_choose_scheduler() else fixed_scheduler()
     return chosen or ""
 
 

@@ -75,6 +75,9 @@ def test_the_scheduler_is_the_users_choice_unless_the_server_fixes_it(dashboard,
     monkeypatch.setenv("FORESITE_SCHEDULER", "fixed")
     assert "Dask scheduler" not in [each.label for each in run_sweep(app).text_input]
     assert asked == ["chosen", "fixed"]
+    monkeypatch.setenv("FORESITE_SCHEDULER", "Off")
+    assert "Dask scheduler" not in [each.label for each in run_sweep(app).text_input]
+    assert not asked[2]
 
 
 def test_an_empty_market_points_to_the_market_page(dashboard):
