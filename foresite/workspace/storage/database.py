@@ -1,9 +1,10 @@
 """The SQLite file: transactions, and faults in plain words."""
 
+import shutil
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from foresite.workspace.errors import WorkspaceError
@@ -28,6 +29,7 @@ class Database:
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[sqlite3.Connection]:
+        """Commits if the block ends well, and rolls back if not. A damaged file is replaced on the way."""
         with self._plain_errors():
             try:
                 with closing(self._connect()) as connection, connection:
@@ -55,9 +57,11 @@ class Database:
         with self._repairing:
             if self._is_sound():
                 return False
-            damaged = recovery.set_aside(self.path)
+            damaged = recovery.set_aside(file := self.path.resolve())  # a link to the file stays
             self.notice = f"The workspace file was damaged. It was set aside, unchanged, as {damaged}."
             with closing(self._connect()) as connection:
+                with suppress(OSError):
+                    shutil.copymode(damaged, file)
                 count = recovery.salvage(damaged, connection)
             self.notice += f" Scenarios recovered from it: {count or 'none'}."
             return True

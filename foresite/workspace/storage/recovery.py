@@ -1,12 +1,14 @@
 """Setting a damaged workspace file aside, and copying out what can still be read."""
 
+import os
+import secrets
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from datetime import date
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 _WORTH_SAVING = ("markets", "scenarios", "runs", "memos")
 """Each table after those that it refers to. Stored answers can be worked out again."""
@@ -21,21 +23,29 @@ def code_of(error: Exception) -> int:
 
 
 def means_damage(error: Exception) -> bool:
+    """Whether the file itself is at fault, and not the disk, a lock or the query."""
     codes = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
     return isinstance(error, UnicodeDecodeError) or code_of(error) in codes
 
 
 def set_aside(path: Path) -> Path:
     """Move the file and its journal to a new folder beside it."""
-    folder = Path(tempfile.mkdtemp(prefix=f"damaged-{date.today()}-", dir=path.parent))
+    folder = path.with_name(f"damaged-{date.today()}-{secrets.token_hex(4)}")
+    folder.mkdir()
     for file in list(path.parent.glob(f"{path.name}*")):
         file.rename(folder / file.name)
     return folder / path.name
 
 
+def read_only_uri(path: PurePath) -> str:
+    """For an absolute path. SQLite refuses a host, so a network share's name must stay in the path."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), '/:')}?immutable=1"
+
+
 def salvage(damaged: Path, fresh: sqlite3.Connection) -> int:
     """Copy every row that can be read and still makes sense. Returns the number of scenarios."""
-    with closing(sqlite3.connect(f"{damaged.as_uri()}?immutable=1", uri=True)) as old, fresh:
+    with closing(sqlite3.connect(read_only_uri(damaged), uri=True)) as old, fresh:
         old.execute("PRAGMA writable_schema = ON")  # makes SQLite read a file that was cut short
         fresh.execute("BEGIN IMMEDIATE")
         for table in _WORTH_SAVING:

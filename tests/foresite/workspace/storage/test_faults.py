@@ -5,11 +5,13 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, suppress
+from pathlib import PureWindowsPath
 
 import pytest
 
 from foresite.core.locations import ROOT
 from foresite.workspace.errors import WorkspaceError
+from foresite.workspace.storage.recovery import read_only_uri
 from foresite.workspace.storage.store import FILE_NAME, Workspace
 from tests.support.street import street
 from tests.support.troubles import endless_scenario, fill_disk
@@ -77,6 +79,29 @@ def test_what_can_still_be_read_is_recovered(workspace):
     recovered = Workspace(workspace.folder)
     assert "Scenarios recovered from it: 1" in recovered.notice
     assert recovered.open(kept.id) == kept
+
+
+def test_a_repair_keeps_a_link_and_the_rights_whatever_the_folder_is_called(workspace, tmp_path_factory):
+    kept, link = workspace.create(street()), workspace.folder / FILE_NAME
+    workspace.create(endless_scenario())
+    file = link.rename(tmp_path_factory.mktemp("elsewhere") / "50% ?#é.sqlite")
+    link.symlink_to(file)
+    file.write_bytes(file.read_bytes()[: -2 * PAGE])
+    file.chmod(0o600)
+    assert Workspace(workspace.folder).open(kept.id) == kept
+    assert link.is_symlink()
+    assert file.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\nas\team work\w.sqlite", "file:////nas/team%20work/w.sqlite"),
+        (r"C:\w.sqlite", "file:///C:/w.sqlite"),
+    ],
+)
+def test_a_windows_path_becomes_a_uri_without_a_host(path, uri):
+    assert read_only_uri(PureWindowsPath(path)) == f"{uri}?immutable=1"
 
 
 def test_a_damaged_market_spoils_only_its_own_scenario(workspace):
