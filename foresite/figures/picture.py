@@ -17,6 +17,8 @@ Switch = Literal["", "Regions", "Customers", "Candidates", "Shapes", "Longer tri
 
 @dataclass(frozen=True)
 class Style:
+    """How a layer is filled and outlined."""
+
     fill: str = ""
     opacity: float = 1.0
     line: str = ""
@@ -27,6 +29,8 @@ class Style:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Layer:
+    """Things that share a style and a line in the legend."""
+
     key: str
     style: Style
     legend: str = ""
@@ -42,6 +46,8 @@ class Shapes(Layer):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Marks(Layer):
+    """A layer of points."""
+
     points: Floats
     sizes: Floats
     """In pixels."""
@@ -53,15 +59,19 @@ class Marks(Layer):
 
     @property
     def is_trading(self) -> bool:
+        """Whether these are sites that cannot be switched off, as candidates can."""
         return self.kind == "site" and not self.switch
 
     @property
     def legend_size(self) -> float:
+        """The symbol's size in the legend, in pixels."""
         return 11.0 if self.kind == "customer" else min(14.0, 0.85 * float(self.sizes.max()) + 1)
 
 
 @dataclass(frozen=True)
 class Label:
+    """A site's name, beside it."""
+
     text: str
     x: float
     y: float
@@ -72,10 +82,14 @@ class Label:
     colour: str
     least_zoom: float
     """The pixels to a unit of the sheet from which it touches nothing more important."""
+    site: str = ""
+    """The id, for a renderer that has no font for the name."""
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
+    """A whole map, for the browser or Pillow to draw."""
+
     layers: Sequence[Shapes | Marks]
     labels: Sequence[Label]
     extent: Bounds
@@ -90,5 +104,6 @@ class Picture:
         return sorted(named, key=lambda layer: not (isinstance(layer, Marks) and layer.is_trading))
 
     def zoom_to_fit(self, width: float, height: float) -> float:
+        """The pixels to a unit of the sheet at which the extent just fits."""
         west, south, east, north = self.extent
         return min(width / (east - west), height / (north - south))

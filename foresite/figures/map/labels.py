@@ -5,6 +5,7 @@ Each label takes the side that frees it soonest, and a renderer shows it from th
 """
 
 from collections.abc import Mapping, Sequence
+from unicodedata import east_asian_width
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def site_labels(
             if site in labels or len(labels) == _MOST_LABELS:
                 continue
             text, clearance = shortened(names[site], 24), max(size * 0.65, rings.get(tuple(point), 0)) + 1
-            half = np.array([len(text) * _LETTER_WIDTH / 2 + 2, FONT_SIZE * 0.6])
+            half = np.array([_width(text) / 2 + 2, FONT_SIZE * 0.6])
             offsets = {side: np.array(way) * (half + clearance) for side, way in SIDES.items()}
             zooms = {
                 side: max(_least_zoom(point, offset, half, boxes), _zoom_to_stay_in(extent, point, offset))
@@ -54,9 +55,14 @@ def site_labels(
             side = min(zooms, key=zooms.__getitem__)
             if np.isfinite(zooms[side]):
                 zoom = zooms[side] * (_ROOM_FOR_A_CANDIDATE if layer.switch else 1)
-                labels[site] = Label(text, point[0], point[1], side, clearance, colour, zoom)
+                labels[site] = Label(text, point[0], point[1], side, clearance, colour, zoom, site)
                 boxes = np.vstack([boxes, (*point, *offsets[side], *half, zoom)])
     return list(labels.values())
+
+
+def _width(text: str) -> float:
+    """In pixels. Chinese, Japanese and Korean letters are square."""
+    return sum(FONT_SIZE if east_asian_width(letter) in ("W", "F") else _LETTER_WIDTH for letter in text)
 
 
 def _zoom_to_stay_in(extent: Bounds, point: Floats, offset: Floats) -> float:

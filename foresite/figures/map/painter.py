@@ -1,16 +1,16 @@
 """Paints a Picture as a PNG with Pillow, so that the command line needs no browser."""
 
 import io
-from contextlib import suppress
-from functools import cache
 
 import numpy as np
 import shapely
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from foresite.figures import theme
+from foresite.figures.map.fonts import Fonts
 from foresite.figures.map.labels import FONT_SIZE, SIDES
 from foresite.figures.map.symbols import CORNERS
+from foresite.figures.markup import shortened
 from foresite.figures.picture import Label, Marks, Picture, Shapes, Style
 from foresite.geo.polygons import polygons_of
 from solvers.arrays import Floats
@@ -19,11 +19,11 @@ _WIDTH, _LEAST_HEIGHT, _GREATEST_HEIGHT = 900, 460, 680
 _SCALE = 4
 """Pillow does not smooth edges, so it paints at four times the size and the file keeps twice."""
 _LEGEND_ROW, _MARGIN = 24, 12
-_FONTS = ("LiberationSans-Regular.ttf", "arial.ttf", "Arial.ttf", "DejaVuSans.ttf")
-_ANCHORS = {(0, 1): "mb", (0, -1): "mt", (1, 0): "lm", (-1, 0): "rm"}
+_NO_FONT = "Some names need a font that is not installed, such as Noto Sans. Ids stand in where they can."
 
 
 def png_of(picture: Picture) -> bytes:
+    """The map with its labels and legend, 1,800 pixels wide."""
     painter = _Painter(picture)
     for layer in picture.layers:
         if isinstance(layer, Marks):
@@ -31,9 +31,8 @@ def png_of(picture: Picture) -> bytes:
                 painter.mark(centre, size, layer.style)
         else:
             painter.shapes(layer)
-    for label in picture.labels:
-        if label.least_zoom <= painter.zoom:
-            painter.label(label)
+    for label in painter.labels:
+        painter.label(label)
     painter.legend()
     file = io.BytesIO()
     painter.image.reduce(2).save(file, "PNG", dpi=(192, 192))
@@ -48,7 +47,10 @@ class _Painter:
         self.middle = np.array([west + east, south + north]) / 2
         half = (np.array([_WIDTH, self.height]) / 2 + _MARGIN) / self.zoom
         self.frame = (*(self.middle - half), *(self.middle + half))
-        self.entries = _legend_places(picture)
+        self.fonts = Fonts(FONT_SIZE * _SCALE)
+        self.labels = [label for label in picture.labels if label.least_zoom <= self.zoom]
+        legible = all(self.fonts.can_draw(label.text) for label in self.labels)
+        self.entries = self._legend_places(picture, [picture.note, "" if legible else _NO_FONT])
         rows = 1 + max((row for _, _, row, _ in self.entries), default=0)
         size = (_WIDTH * _SCALE, (self.height + rows * _LEGEND_ROW + _MARGIN) * _SCALE)
         self.image = Image.new("RGB", size, picture.background)
@@ -80,13 +82,13 @@ class _Painter:
         self._stroke(np.vstack([corners, corners[:2]]).ravel().tolist(), style, joint="curve")
 
     def label(self, label: Label) -> None:
+        text = next(filter(self.fonts.can_draw, (label.text, shortened(label.site, 24))), "")
         across, up = SIDES[label.side]
-        x, y = (
-            self.pixels(np.array([label.x, label.y]))
-            + np.array([across, -up]) * (label.clearance + 2) * _SCALE
-        )
-        halo = {"stroke_width": 1.5 * _SCALE, "stroke_fill": theme.PAPER}
-        self.draw.text((x, y), label.text, label.colour, _font(), _ANCHORS[across, up], **halo)  # type: ignore[arg-type]
+        half = np.array([self._width(text), FONT_SIZE * _SCALE]) / 2
+        away = np.array([across, -up]) * ((label.clearance + 2) * _SCALE + half)
+        x, y = self.pixels(np.array([label.x, label.y])) + away
+        self._write(x - half[0], y, text, theme.PAPER, halo=1.5 * _SCALE)
+        self._write(x - half[0], y, text, label.colour)
 
     def legend(self) -> None:
         self.draw.rectangle((0, self.height * _SCALE, *self.image.size), theme.PAPER)
@@ -96,7 +98,16 @@ class _Painter:
                 self.mark(np.array([x, y]), layer.legend_size, layer.style)
             elif layer is not None:
                 self._stroke([x - 8 * _SCALE, y, x + 8 * _SCALE, y], layer.style)
-            self.draw.text((x + 13 * _SCALE, y), text, theme.INK if layer else theme.MUTED, _font(), "lm")
+            self._write(x + 13 * _SCALE, y, text, theme.INK if layer else theme.MUTED)
+
+    def _write(self, left: float, middle: float, text: str, colour: str, halo: float = 0) -> None:
+        baseline = middle + 0.35 * FONT_SIZE * _SCALE
+        for piece, font in self.fonts.runs(text):
+            self.draw.text((left, baseline), piece, colour, font, "ls", stroke_width=halo)
+            left += font.getlength(piece)
+
+    def _width(self, text: str) -> float:
+        return sum(font.getlength(piece) for piece, font in self.fonts.runs(text))
 
     def _path(self, line: shapely.Geometry) -> list[float]:
         return self.pixels(shapely.get_coordinates(line)).ravel().tolist()
@@ -104,28 +115,20 @@ class _Painter:
     def _stroke(self, path: list[float], style: Style, joint: str | None = None) -> None:
         self.draw.line(path, _ink(style.line, style.line_opacity), max(1, round(style.width * _SCALE)), joint)
 
-
-def _legend_places(picture: Picture) -> list[tuple[str, float, int, Shapes | Marks | None]]:
-    """Each entry's text, left edge and row, wrapping like words."""
-    entries: list[tuple[str, Shapes | Marks | None]] = [(layer.legend, layer) for layer in picture.legend]
-    places, left, row = [], float(_MARGIN), 0
-    for text, layer in entries + ([(picture.note, None)] if picture.note else []):
-        width = _font().getlength(text) / _SCALE + 38
-        if left + width > _WIDTH:
-            left, row = _MARGIN, row + 1
-        places.append((text, left, row, layer))
-        left += width
-    return places
+    def _legend_places(
+        self, picture: Picture, notes: list[str]
+    ) -> list[tuple[str, float, int, Shapes | Marks | None]]:
+        """Each entry's text, left edge and row, wrapping like words."""
+        entries: list[tuple[str, Shapes | Marks | None]] = [(layer.legend, layer) for layer in picture.legend]
+        places, left, row = [], float(_MARGIN), 0
+        for text, layer in entries + [(note, None) for note in notes if note]:
+            width = self._width(text) / _SCALE + 38
+            if left + width > _WIDTH:
+                left, row = _MARGIN, row + 1
+            places.append((text, left, row, layer))
+            left += width
+        return places
 
 
 def _ink(colour: str, opacity: float) -> tuple[int, ...]:
     return (*theme.channels(colour), round(255 * opacity))
-
-
-@cache
-def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """Pillow's own font lacks most accents, so one of the system's comes first."""
-    for name in _FONTS:
-        with suppress(OSError):
-            return ImageFont.truetype(name, FONT_SIZE * _SCALE)
-    return ImageFont.load_default(FONT_SIZE * _SCALE)
