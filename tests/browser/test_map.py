@@ -2,7 +2,9 @@
 
 import io
 import json
+import threading
 import uuid
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -168,6 +170,41 @@ def test_street_tiles_replace_the_land_only_while_they_arrive(tab, show):
     driver.map.get_by_label("Zoom in").click()
     expect(land).to_be_visible()
     tab.does_not_see("© Test streets")
+
+
+class TileServer(BaseHTTPRequestHandler):
+    """Answers /STATUS/cors or /STATUS/plain with a picture."""
+
+    def do_GET(self):
+        _, status, kind = self.path.split("/")
+        self.send_response(int(status))
+        self.send_header("Content-Type", "image/png")
+        if kind == "cors":
+            self.send_header("Access-Control-Allow-Origin", "*")
+        self.end_headers()
+        Image.new("RGB", (256, 256), "grey").save(self.wfile, "PNG")
+
+
+def test_a_refusal_that_comes_as_a_picture_is_no_tile(tab, show):
+    with tab.page.expect_request("**/tiles.js") as module:
+        show(pacific())
+    state_of_tile = """async ([module, url]) => {
+        const frame = document.body.appendChild(document.createElement("div"));
+        const view = { zoom: 1, bounds: () => [0, 0, 1, 1], toPixel: () => [0, 0] };
+        new (await import(module)).Tiles(frame).fetch({ url }, view);
+        while (!frame.querySelector("[data-state]")) await new Promise((next) => setTimeout(next, 20));
+        return frame.classList.contains("fs-tiled");
+    }"""
+    with ThreadingHTTPServer(("127.0.0.1", 0), TileServer) as tiles:
+        threading.Thread(target=tiles.serve_forever, daemon=True).start()
+        tiled = {
+            path: tab.page.evaluate(
+                state_of_tile, [module.value.url, f"http://127.0.0.1:{tiles.server_port}/{path}"]
+            )
+            for path in ("200/cors", "200/plain", "403/cors", "403/plain")
+        }
+        tiles.shutdown()
+    assert tiled == {"200/cors": True, "200/plain": True, "403/cors": False, "403/plain": False}
 
 
 def test_50000_customers_pan_by_keyboard_and_part_on_zooming_in(tab, show):

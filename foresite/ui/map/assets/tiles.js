@@ -43,14 +43,13 @@ export class Tiles {
       entry.state = entry.image.dataset.state = state;
       this.#tidy();
     };
-    const src = source.url.replace(/\{([xyz])\}/g, (_, name) => tile[name]);
-    entry.image = element("img", {
-      alt: "",
-      referrerPolicy: "origin",
-      onload: settle("shown"),
-      onerror: settle("failed"),
-      src,
-    });
+    const url = source.url.replace(/\{([xyz])\}/g, (_, name) => tile[name]);
+    entry.request = new AbortController();
+    entry.image = element("img", { alt: "", onload: settle("shown"), onerror: settle("failed") });
+    pictureAt(url, entry.request.signal).then((src) => {
+      entry.image.src = src;
+      entry.image.decode().finally(() => URL.revokeObjectURL(src)).catch(() => {});
+    }, settle("failed"));
     this.#images.set(tile.key, entry);
     this.layer.append(entry.image);
   }
@@ -58,14 +57,33 @@ export class Tiles {
   // Tiles of the last view stay underneath until those of this one have come.
   #tidy() {
     const loading = [...this.wanted.keys()].some((key) => this.#images.get(key).state === "loading");
-    for (const [key, { image, state }] of this.#images) {
+    for (const [key, { image, state, request }] of this.#images) {
       if (this.wanted.has(key) || (loading && state === "shown")) continue;
+      request.abort();
       image.remove();
       this.#images.delete(key);
     }
     const states = [...this.#images.values()].map(({ state }) => state);
     this.frame.classList.toggle("fs-tiled", states.includes("shown") && !states.includes("failed"));
   }
+}
+
+// An <img> shows a refusal that comes as a picture as if it were a tile, so the status is read first.
+async function pictureAt(url, signal) {
+  const response = await fetch(url, { referrerPolicy: "origin", signal }).catch(() => signal.throwIfAborted());
+  if (!response) return accepted(url);
+  if (!response.ok) throw new Error(`The tile server answered ${response.status}`);
+  return URL.createObjectURL(await response.blob());
+}
+
+// A server without CORS headers hides its status from fetch, but an <object> still fails on a refusal.
+function accepted(url) {
+  const probe = element("object", { type: "image/png", data: url, tabIndex: -1 });
+  probe.style.cssText = "position: fixed; top: 0; width: 1px; height: 1px; opacity: 0";
+  return new Promise((resolve, reject) => {
+    Object.assign(probe, { onload: () => resolve(url), onerror: reject });
+    document.body.append(probe);
+  }).finally(() => probe.remove());
 }
 
 function tilesIn(view) {
