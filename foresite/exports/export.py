@@ -1,10 +1,13 @@
 """Writing a result in the format that a file's name asks for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 
 from foresite.analysis.foresight import Foresight
+from foresite.analysis.prices import Price, time_for_prices
+from foresite.analysis.prices import prices as work_out_prices
 from foresite.core.errors import InputError, Problem, quoted
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -13,6 +16,8 @@ from foresite.files.writing import write_file
 
 @dataclass(frozen=True)
 class Format:
+    """One kind of exported file. An entry in `FORMATS` reaches the dashboard, the command and Python."""
+
     label: str
     suffix: str
     media_type: str
@@ -23,9 +28,16 @@ class Format:
     name_ending: str = ""
     """Sets apart the second file of a format that holds one table a file."""
 
-    def content(self, scenario: Scenario, result: Result, foresight: Foresight | None = None) -> bytes:
+    def content(
+        self,
+        scenario: Scenario,
+        result: Result,
+        foresight: Foresight | None = None,
+        prices: Sequence[Price] = (),
+    ) -> bytes:
+        """The file, in memory."""
         write = resolve_name(f"foresite.exports.{self.writer}")
-        return write(scenario, result, foresight) if self.tells_story else write(scenario, result)
+        return write(scenario, result, foresight, prices) if self.tells_story else write(scenario, result)
 
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -62,16 +74,24 @@ def formats_for(path: str | Path) -> list[Format]:
 
 
 def export(
-    scenario: Scenario, result: Result, path: str | Path, foresight: Foresight | None = None
+    scenario: Scenario,
+    result: Result,
+    path: str | Path,
+    foresight: Foresight | None = None,
+    prices: Sequence[Price] | None = None,
 ) -> list[Path]:
-    """Returns the files written. "plan.csv" holds the sites, and "plan-customers.csv" comes with it.
+    """Write a result in the format that the name's ending asks for, and return the files written.
 
-    With `foresight`, the report and the workbook also compare the plan with the naive one.
+    "plan.csv" holds the sites, and "plan-customers.csv" comes with it.
+    With `foresight`, the report and the workbook also compare the plan with the naive one. They give the
+    `prices` of the scenario's restrictions, which are worked out here if they are left out.
     """
-    path = Path(path)
+    path, formats = Path(path), formats_for(path)
+    if prices is None and any(each.tells_story for each in formats):
+        prices = work_out_prices(scenario, result, time_for_prices(scenario, result))
     contents = {
-        path.with_stem(path.stem + each.name_ending): each.content(scenario, result, foresight)
-        for each in formats_for(path)
+        path.with_stem(path.stem + each.name_ending): each.content(scenario, result, foresight, prices or ())
+        for each in formats
     }
     for target, content in contents.items():
         write_file(target, content)

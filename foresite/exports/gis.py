@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from foresite.core.errors import ForesiteError
+from foresite.core.errors import ForesiteError, InputError, Problem
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.text.tables import customer_records, serving_firms, site_records
@@ -21,6 +21,8 @@ _GLOBE = "EPSG:4326"
 _PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1],AXIS["X",EAST],AXIS["Y",NORTH]]'
 """A planar market lies nowhere on the globe. Without a stated system a GIS would read it as degrees."""
 _RESERVED = ("fid", "geom", "geometry", "layer")
+_GEOPACKAGE_COLUMNS = 1999
+"""SQLite's 2,000, less the feature's number."""
 
 
 def result_layers(scenario: Scenario, result: Result) -> dict[str, gpd.GeoDataFrame]:
@@ -66,7 +68,12 @@ def geojson(scenario: Scenario, result: Result) -> bytes:
 
 
 def geopackage(scenario: Scenario, result: Result) -> bytes:
+    """The layers regions, customers and sites."""
     layers = result_layers(scenario, result)
+    for name, layer in layers.items():
+        if (excess := len(layer.columns) - _GEOPACKAGE_COLUMNS) > 0:
+            cause = f"The {name} have too many columns for a GeoPackage, which holds {_GEOPACKAGE_COLUMNS:,}"
+            raise InputError(Problem(cause, f"Drop {excess:,} of your own, or export as GeoJSON or CSV."))
     try:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "layers.gpkg")
@@ -78,9 +85,11 @@ def geopackage(scenario: Scenario, result: Result) -> bytes:
                 )
             return path.read_bytes()
     except (OSError, RuntimeError) as error:
-        raise ForesiteError(
-            f"The GeoPackage could not be made: {error}. Check the free disk space."
-        ) from None
+        is_full = isinstance(error, OSError) or "disk" in str(error)
+        remedy = (
+            f"Check the free space in {tempfile.gettempdir()}." if is_full else "Export as GeoJSON instead."
+        )
+        raise ForesiteError(f"The GeoPackage could not be made: {error}. {remedy}") from None
 
 
 def _storable(table: pd.DataFrame) -> pd.DataFrame:
