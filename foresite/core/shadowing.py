@@ -1,8 +1,8 @@
 """Living beside a user's own `solvers.py` or `solvers/`, which hides Foresite's package of that name.
 
 Python looks for `solvers.models` in `sys.modules` before it looks at `solvers`. So the modules directly under
-our package are imported first, and then the bare name goes back to the user. That is why Foresite's own code
-never writes `from solvers import ...`.
+our package are imported first, and then the bare name goes back to the user. That is why no module that
+loads later may write `from solvers import ...`.
 """
 
 import sys
