@@ -44,6 +44,7 @@ def read_areas(texts: Iterable[Any], *, geographic: bool) -> list[Geometry]:
 
 
 def shapes_of(table: pd.DataFrame, *, geographic: bool) -> list[Geometry]:
+    """The table's own polygons, if it has a column of them."""
     return read_areas(table[SHAPE], geographic=geographic) if SHAPE in table else []
 
 

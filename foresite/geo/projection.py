@@ -26,12 +26,15 @@ class LocalPlane:
         self._middle = (points.min(axis=0) + points.max(axis=0)) / 2
 
     def forward(self, points: Floats) -> Floats:
+        """The market's points on the plane."""
         return points - self._middle
 
     def project(self, geometry: Geometry) -> Geometry:
+        """The market's geometry on the plane."""
         return valid(shapely.transform(geometry, self.forward))
 
     def restore(self, area: Geometry) -> Geometry:
+        """An area of the plane in the market's coordinates."""
         return valid(shapely.transform(area, lambda points: points + self._middle))
 
     def disc(self, centre: Floats, radius: float) -> Geometry:
@@ -53,9 +56,11 @@ class GlobePlane(LocalPlane):
         self._world = shapely.Point(0, 0).buffer(_SHORT_OF_ANTIPODE_KM, quad_segs=32)
 
     def forward(self, points: Floats) -> Floats:
+        """Longitude and latitude as kilometres on the plane."""
         return np.column_stack(self._proj(points[:, 0], points[:, 1]))
 
     def project(self, geometry: Geometry) -> Geometry:
+        """Long edges are cut into degrees first, since they bend on the plane."""
         return super().project(shapely.segmentize(geometry, 1.0))
 
     def restore(self, area: Geometry) -> Geometry:
@@ -84,6 +89,7 @@ class GlobePlane(LocalPlane):
         return shapely.box(-180, -90, 180, 90) - area if len(poles) == 2 else area
 
     def disc(self, centre: Floats, radius: float) -> Geometry:
+        """All that lies within `radius` kilometres of `centre`, along the globe."""
         reach = radius * _CIRCUMSCRIBED
         if reach >= _SHORT_OF_ANTIPODE_KM:
             return self._world
@@ -95,6 +101,7 @@ class GlobePlane(LocalPlane):
 
 
 def plane_around(points: Floats, *, geographic: bool) -> LocalPlane:
+    """The plane on which these points' regions are computed."""
     return GlobePlane(points) if geographic else LocalPlane(points)
 
 

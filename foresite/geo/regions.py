@@ -35,6 +35,7 @@ def share_bands(result: Result, count: int) -> Ints:
 
 
 def share_regions(scenario: Scenario, result: Result, count: int) -> dict[int, Geometry]:
+    """The area of each of `count` bands of our share, in the market's coordinates."""
     territory = territory_of(scenario.market)
     return territory.restored(territory.dissolved(share_bands(result, count)))
 

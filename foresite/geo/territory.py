@@ -101,6 +101,7 @@ class Territory:
 
     @cached_property
     def customer_cells(self) -> tuple[Any, Ints]:
+        """The customers' own polygons, or else their Voronoi cells, and which is whose."""
         if self._shapes:
             return np.array(self._shapes, dtype=object), np.arange(len(self._shapes))
         return self.cells(self.customers)

@@ -49,13 +49,16 @@ class Task(Generic[Answer]):
 
     @property
     def answer_type(self) -> Any:
+        """What the function returns, which says how to store its answer."""
         return get_type_hints(self.function)["return"]
 
     def asks_the_same_as(self, other: "Task[Any]") -> bool:
+        """Whether one job can answer both."""
         return (self.key, self.time_limit) == (other.key, other.time_limit)
 
 
 def solve_task(scenario: Scenario, settings: SolveSettings) -> Task[Result]:
+    """The task of solving a scenario with these settings."""
     arguments = {"method": settings.method, "formulation": settings.formulation}
     return Task(solve, scenario, arguments, settings.time_limit)
 
@@ -85,14 +88,17 @@ class Job(Generic[Answer]):
 
     @property
     def finished(self) -> bool:
+        """Whether it has ended, well or not."""
         return self._over.is_set()
 
     @property
     def cancel_requested(self) -> bool:
+        """Whether it has been asked to stop."""
         return self.kill_at < math.inf
 
     @property
     def under_way(self) -> bool:
+        """Whether it waits or runs, and has not been asked to stop."""
         return not (self.finished or self.cancel_requested)
 
     @property
@@ -105,6 +111,7 @@ class Job(Generic[Answer]):
         return self._over.wait(seconds)
 
     def cancel(self) -> None:
+        """Ask it to stop. A worker that does not answer in time is killed."""
         self._stop(PATIENCE_SECONDS)
 
     def abandon(self) -> None:

@@ -35,6 +35,7 @@ class Answers:
             return None
 
     def keep(self, task: Task[Any], answer: Any) -> None:
+        """Store a task's answer, with the time limit that it holds for."""
         ended_by_itself = isinstance(answer, Result) and answer.status != "time_limit"
         seconds = math.inf if ended_by_itself else _seconds(task)
         data = packed(answer, task.answer_type)

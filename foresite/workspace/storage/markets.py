@@ -25,6 +25,7 @@ class Markets:
         self._lock = threading.Lock()
 
     def put(self, connection: sqlite3.Connection, market: Market) -> str:
+        """Store the market unless it is there already, and return its key."""
         key = market_key(market)
         if not connection.execute("SELECT 1 FROM markets WHERE key = ?", (key,)).fetchone():
             connection.execute(_INSERT, packed_market(market))
@@ -32,6 +33,7 @@ class Markets:
         return key
 
     def get(self, connection: sqlite3.Connection, key: str) -> Market:
+        """The market with this key, from memory if it was used lately."""
         market = self._recent.get(key)
         if market is None:
             market = unpacked_market(
@@ -41,6 +43,7 @@ class Markets:
         return market
 
     def drop_unused(self, connection: sqlite3.Connection) -> None:
+        """Delete the markets that nothing refers to."""
         connection.execute(_DROP_UNUSED)
 
     def _note(self, key: str, market: Market) -> None:

@@ -19,6 +19,7 @@ UNREADABLE = (ValueError, TypeError, KeyError, OSError, zlib.error)
 
 
 def market_key(market: Market) -> str:
+    """Equal only for markets that would be stored alike."""
     return digest(market.fingerprint, _details(market), market.axes)
 
 
@@ -35,16 +36,19 @@ def packed_market(market: Market) -> dict[str, Any]:
 
 
 def unpacked_market(row: Any) -> Market:
+    """The inverse of `packed_market`."""
     details = json.loads(row["details"])
     tables = [_unpacked_table(row[name]) for name in TABLES]
     return Market(*tables, units=Units(**details["units"]), outline=details["outline"])
 
 
 def packed(value: Any, kind: Any) -> bytes:
+    """A value of the type `kind`, as compressed JSON."""
     return zlib.compress(_adapter(kind).dump_json(value), level=1)
 
 
 def unpacked(data: bytes, kind: Any) -> Any:
+    """The inverse of `packed`."""
     return _adapter(kind).validate_json(zlib.decompress(data))
 
 

@@ -60,6 +60,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
 
 
 def version_of(connection: sqlite3.Connection) -> int:
+    """The file's schema version. One from a newer Foresite is refused."""
     version: int = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > len(MIGRATIONS):
         raise WorkspaceError(

@@ -36,6 +36,7 @@ _RUN_ENTRIES = """
 
 
 def default_folder() -> Path:
+    """FORESITE_HOME, or else `foresite` in the user's data folder."""
     return Path(os.environ.get("FORESITE_HOME") or platformdirs.user_data_path("foresite", appauthor=False))
 
 
@@ -54,6 +55,7 @@ class Workspace:
         return self._database.notice
 
     def create(self, scenario: Scenario, settings: SolveSettings | None = None) -> Saved:
+        """Save a scenario under a new id."""
         saved = Saved(secrets.token_hex(6), 1, scenario, settings or SolveSettings())
         with self._database.transaction(write=True) as connection:
             row = (saved.id, saved.revision, *self._columns(connection, scenario, saved.settings))
@@ -61,6 +63,7 @@ class Workspace:
         return saved
 
     def open(self, scenario_id: str) -> Saved:
+        """The saved scenario with this id, at its latest revision."""
         with self._database.transaction() as connection, _unpacking("scenario"):
             row = _row(connection, "scenario", scenario_id)
             return Saved(scenario_id, row["revision"], *self._unpacked(connection, row))
@@ -79,6 +82,7 @@ class Workspace:
         return Saved(scenario_id, revision + 1, scenario, settings)
 
     def rename(self, scenario_id: str, name: str) -> Saved:
+        """Save the scenario under another name. Its id stays."""
         saved = self.open(scenario_id)
         return self.save(scenario_id, saved.scenario.replace(name=name), saved.settings, saved.revision)
 
@@ -119,6 +123,7 @@ class Workspace:
             connection.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def run(self, run_id: str) -> Run:
+        """A finished run, with the scenario as it was then."""
         with self._database.transaction() as connection, _unpacking("run"):
             row = _row(connection, "run", run_id)
             scenario, settings = self._unpacked(connection, row)
@@ -133,6 +138,7 @@ class Workspace:
             return self._unpacked(connection, _row(connection, "run", run_id))[0]
 
     def latest_run(self, scenario_id: str) -> Run | None:
+        """The scenario's newest run, if it has any."""
         query = "SELECT id FROM runs WHERE scenario_id = ? ORDER BY saved_at DESC, rowid DESC LIMIT 1"
         with self._database.transaction() as connection:
             row = connection.execute(query, (scenario_id,)).fetchone()
@@ -163,6 +169,7 @@ class Workspace:
             connection.execute(statement, (topic, json.dumps(value), scenario_id))
 
     def recall(self, scenario_id: str, topic: str) -> Any:
+        """What `remember` kept on this topic, or None."""
         query = "SELECT value FROM memos WHERE scenario_id = ? AND topic = ?"
         with self._database.transaction() as connection, _unpacking("setting"):
             row = connection.execute(query, (scenario_id, topic)).fetchone()

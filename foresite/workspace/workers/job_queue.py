@@ -50,6 +50,7 @@ class JobQueue:
             self._start_worker()
 
     def submit(self, job: Job[Any]) -> None:
+        """Queue the job behind those that are at least as urgent."""
         with self._lock:
             self._waiting.append(job)
             self._waiting.sort(key=lambda each: each.priority)
@@ -67,6 +68,7 @@ class JobQueue:
             return 0 if self._has_room(job, before) else len(before) - self.size + 1
 
     def close(self) -> None:
+        """Stop every job and every worker."""
         with self._lock:
             self.closed = True
             jobs, workers = [*self._waiting, *self._running.values()], [*self._idle, *self._running]

@@ -42,11 +42,13 @@ class Pool:
         self._unsaved: dict[str, Run] = {}
 
     def warm_up(self) -> None:
+        """Get workers ready, and start compiling in the background unless that is switched off."""
         self.queue.warm_up()
         if os.environ.get("FORESITE_PRECOMPILE", "").lower() != "off":
             self.precompiler.start()
 
     def close(self) -> None:
+        """Stop all work, the compiling too."""
         self.queue.close()
         self.precompiler.stop()
 

@@ -32,9 +32,11 @@ class Precompiler:
         self._thread = threading.Thread(target=self._work, name="foresite-precompile", daemon=True)
 
     def start(self) -> None:
+        """Begin in the background, and return at once."""
         self._thread.start()
 
     def stop(self) -> None:
+        """Cancel the step that is running."""
         if self._job:
             self._job.cancel()
 
@@ -47,6 +49,7 @@ class Precompiler:
 
     @property
     def share_done(self) -> float:
+        """From 0 to 1."""
         return self.steps_done / len(STEPS)
 
     def _work(self) -> None:

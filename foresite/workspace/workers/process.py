@@ -36,15 +36,18 @@ class Worker:
 
     @property
     def alive(self) -> bool:
+        """Whether the process still runs."""
         return self._process.poll() is None
 
     def wait_until_ready(self) -> None:
+        """Block until the process has started up. Raises `WorkerLost` if it ends instead."""
         if self._inbox.get() != READY:
             raise WorkerLost(
                 "A worker process ended as it started. The terminal that runs Foresite may say why."
             )
 
     def lower_priority(self) -> None:
+        """Let other processes go first, where the system allows it."""
         with suppress(psutil.Error):
             psutil.Process(self._process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
 
@@ -73,6 +76,7 @@ class Worker:
         )
 
     def kill(self) -> None:
+        """End the process at once."""
         self._process.kill()
         self._process.wait()
 

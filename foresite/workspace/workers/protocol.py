@@ -25,11 +25,14 @@ class Request:
 
 @dataclass(frozen=True)
 class Reply:
+    """A worker's last word on a request: its value, or its error."""
+
     value: Any = None
     error: ForesiteError | None = None
 
 
 def send(pipe: IO[bytes], message: Any) -> None:
+    """Write one message, and flush it."""
     pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
     pipe.flush()
 

@@ -24,6 +24,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
+    """Answer the server's requests, one at a time, until it goes away."""
     incoming, outgoing = _private_pipes()
     _give_way_to_the_server()
     requests: SimpleQueue[Request] = SimpleQueue()
