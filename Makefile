@@ -3,10 +3,16 @@ BIN := .venv/bin
 READY := .venv/ready
 DEV_READY := .venv/ready-for-development
 
-.PHONY: run test lint browser wheel-test benchmark
+QUICK := tests/foresite/core tests/foresite/files tests/foresite/geo tests/foresite/figures
+
+.PHONY: run quick test lint coverage bounds reference browser wheel-test benchmark
 
 run: $(READY)
 	$(BIN)/foresite app $(ARGS)
+
+quick: $(DEV_READY)
+	$(BIN)/ruff check .
+	$(BIN)/pytest -q --exitfirst --failed-first -m "not browser" $(or $(ARGS),$(QUICK))
 
 test: lint browser
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
@@ -16,6 +22,19 @@ lint: $(DEV_READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+coverage: browser
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage html --quiet
+	$(BIN)/coverage report
+
+bounds: $(DEV_READY)
+	$(BIN)/python .ci/check_bounds.py $(ARGS)
+
+reference: $(DEV_READY)
+	$(BIN)/python .ci/build_reference.py build/reference
 
 browser: $(DEV_READY)
 	@sh .ci/install-browser $(BIN)/python
