@@ -36,7 +36,9 @@ class Cuts(NamedTuple):
         free = state == FREE
         if free.all():
             return self
-        return Cuts(self.sites[free], self.constants + self.gains @ (state == OPEN), self.gains[:, free])
+        opened = self.gains[:, state == OPEN]
+        error = ROUNDING * (np.abs(self.constants) + np.abs(opened).sum(axis=1))
+        return Cuts(self.sites[free], self.constants + opened.sum(axis=1) + error, self.gains[:, free])
 
 
 class _Tableau(NamedTuple):
