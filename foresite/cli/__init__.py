@@ -6,7 +6,7 @@ import sys
 import typer
 
 from foresite import __version__
-from foresite.cli import commands, dashboard
+from foresite.cli import commands, dashboard, roads
 from foresite.cli.options import with_request, with_switches_spelt_out
 from foresite.cli.printing import remark
 from foresite.core.errors import ForesiteError
@@ -45,4 +45,6 @@ def _application() -> typer.Typer:
     application.command()(dashboard.app)
     for command in (commands.solve, commands.evaluate, commands.sweep):
         application.command()(with_request(command))
+    application.command()(roads.travel)
+    application.command()(roads.stores)
     return application

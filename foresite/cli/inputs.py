@@ -6,20 +6,18 @@ from typing import Any
 
 from foresite.cli.options import Request
 from foresite.cli.printing import remark
+from foresite.cli.roads import table_choices, timed
 from foresite.core.cautions import cautions
 from foresite.core.document import TABLES
 from foresite.core.parameters import carried_over
 from foresite.core.scenario import DEFAULT_MODEL, Scenario
-from foresite.files.choices import parse_choices
 from foresite.files.scenarios import read_document
 
 
 def scenario_of(request: Request, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Guesses and warnings go to standard error."""
     tables = {name: getattr(request, name) for name in TABLES}
-    document = read_document(
-        request.scenario, parse_choices(request.read or ()), tables=tables, on_note=remark
-    )
+    document = read_document(request.scenario, table_choices(request), tables=tables, on_note=remark)
     stated = document.get("model") or {}
     if isinstance(stated, dict):
         values = dict(stated)
@@ -33,6 +31,7 @@ def scenario_of(request: Request, overrides: Mapping[str, Any] | None = None) ->
         document["model"] = {**values, **flags, **(overrides or {}), "name": model}
     wishes = {"pinned": request.pin, "banned": request.ban}
     scenario = Scenario.from_dict(document | {wish: ids_in(ids) for wish, ids in wishes.items() if ids})
+    scenario = scenario.with_market(timed(scenario.market, request))
     for caution in cautions(scenario):
         remark(f"Warning: {caution}")
     return scenario

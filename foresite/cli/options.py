@@ -21,12 +21,32 @@ def _table(help: str) -> Any:
     return Option(metavar="FILE", help=help)
 
 
+Roads = Annotated[Path | None, _table("Minutes by road: an .osm.pbf or .osm file, or a layer of lines.")]
+Mode = Annotated[str | None, Option(metavar="drive|walk|cycle", help="With roads; drive is the default.")]
+TravelSettings = Annotated[
+    list[str] | None,
+    Option(
+        metavar="KEY=VALUE",
+        help="With roads, repeatable: speed_factor=0.8, speeds.residential=20, extra_minutes=2, ferries=no, "
+        "snap_km=5.",
+    ),
+]
+RouterAddress = Annotated[
+    str | None,
+    Option(metavar="NAME=ADDRESS", help="Send the points to your osrm, valhalla or openrouteservice server."),
+]
+
+
 @dataclass(frozen=True)
 class Request:
     scenario: Annotated[Path | None, Argument(help="A scenario file. Flags override it.")] = None
     customers: Annotated[Path | None, _table("A table or layer of customers.")] = None
     sites: Annotated[Path | None, _table("A table or layer of sites.")] = None
     distances: Annotated[Path | None, _table("A long or wide distance table.")] = None
+    roads: Roads = None
+    mode: Mode = None
+    travel: TravelSettings = None
+    router: RouterAddress = None
     read: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help=READ_HELP)] = None
     model: Annotated[str | None, Option(metavar="NAME", help=", ".join(MODELS) + ".")] = None
     pin: Annotated[list[str] | None, Option(metavar="ID,ID", help="Sites that the plan must hold.")] = None

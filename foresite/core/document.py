@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from foresite.core import limits
 from foresite.core.errors import InputError, Problem, nearest_name, quoted
 from foresite.core.market import Market, Units
+from foresite.core.travel import Travel
 
 FORMAT = 2
 """The newest. A scenario that uses nothing new is written as format 1, which older versions read."""
@@ -30,6 +31,7 @@ class _Document(BaseModel):
     rules: Any = ()
     units: Units = Units()
     outline: str = ""
+    travel: Any = None
     customers: Any
     sites: Any
     distances: Any = None
@@ -69,7 +71,8 @@ def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
     if checked.model.get("name") is not None:
         parts["model"] = checked.model["name"]
     parts["parameters"] = {name: value for name, value in checked.model.items() if name != "name"}
-    return {**parts, "market": Market(*tables, units=checked.units, outline=checked.outline)}
+    travel = None if checked.travel is None else Travel.from_dict(checked.travel)
+    return {**parts, "market": Market(*tables, units=checked.units, outline=checked.outline, travel=travel)}
 
 
 def document_of(market: Market, model: str, parameters: Mapping[str, Any], **others: Any) -> dict[str, Any]:
@@ -84,6 +87,8 @@ def document_of(market: Market, model: str, parameters: Mapping[str, Any], **oth
         document["customers"] = {axis: [] for axis in market.axes or ()}  # no row can say which kind of map
     if market.outline:
         document["outline"] = market.outline
+    if market.travel is not None:
+        document["travel"] = market.travel.to_dict()
     is_new = document.keys() - _FORMAT_1_KEYS or model in _FORMAT_2_MODELS or market.has_closable_stores
     return document if is_new else {**document, "format": 1}
 
@@ -111,7 +116,10 @@ def frame_of_rows(name: str, table: Any) -> pd.DataFrame:
     width = len({key for row in table for key in row})
     limits.require_cells_within(name, len(table), width)
     try:
-        return pd.DataFrame(list(table))
+        frame = pd.DataFrame(list(table))
+        for key in (key for key in frame if frame[key].dtype == float and frame[key].abs().max() > 2**53):
+            frame[key] = pd.Series([row.get(key) for row in table], dtype=object)  # a long code, not rounded
+        return frame
     except OverflowError:
         raise InputError(Problem("A number is too large", "Use a larger unit.", name)) from None
 

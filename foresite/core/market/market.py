@@ -13,6 +13,9 @@ from foresite.core.market import columns
 from foresite.core.market.arrays import instance_of, points_of
 from foresite.core.market.table_check import id_text
 from foresite.core.market.tables import checked_tables
+from foresite.core.market.timing import Timed, lon_lat_of, minutes_between, pairs_of
+from foresite.core.travel.travel import MINUTES, Travel
+from foresite.core.travel.work import UNWATCHED, Work
 from solvers.arrays import Floats, Sites, as_sites
 from solvers.instance import Instance
 
@@ -31,7 +34,8 @@ class Market:
 
     Each table is a pandas or GeoPandas frame, or a list of rows, with the canonical columns.
     `foresite.read_market` takes files, and the names and forms that people really use.
-    `outline` is the market's edge as WKT, in its own coordinates.
+    `outline` is the market's edge as WKT, in its own coordinates. With `travel`, which
+    `foresite.read_roads` gives, distances are minutes by road.
     """
 
     def __init__(
@@ -42,12 +46,18 @@ class Market:
         *,
         units: Units | None = None,
         outline: str = "",
+        travel: Travel | None = None,
     ) -> None:
         self._customers, self._sites, self._distances, self._axes = checked_tables(
-            customers, sites, distances
+            customers, sites, [] if distances is None and travel is not None else distances
         )
         self._units = units or Units()
         self._outline = outline
+        self._travel = travel
+        if travel is not None:
+            points = lon_lat_of(self._customers), lon_lat_of(self._sites)
+            if distances is None:
+                self._set_minutes(minutes_between(*points, travel, None, UNWATCHED), None)
 
     @classmethod
     def empty(cls, *, geographic: bool) -> "Market":
@@ -78,8 +88,15 @@ class Market:
 
     @property
     def units(self) -> Units:
+        if self._travel is not None:
+            return replace(self._units, distance=MINUTES)
         on_the_globe = self.geographic and self._distances is None
         return replace(self._units, distance="km") if on_the_globe else self._units
+
+    @property
+    def travel(self) -> Travel | None:
+        """The roads or the router that the distances come from, if they are minutes by road."""
+        return self._travel
 
     @property
     def outline(self) -> str:
@@ -124,10 +141,16 @@ class Market:
         return as_sites(rows[site] for site in wanted)
 
     def replace(self, **changes: Any) -> "Market":
-        """A market with other `customers`, `sites`, `distances`, `units` or `outline`.
+        """A market with other `customers`, `sites`, `distances`, `units`, `outline` or `travel`.
 
-        Pairs of a customer or site that is no longer there go with it.
+        Pairs of a customer or site that is no longer there go with it. By road, a point that is new or has
+        moved gets its minutes; other `distances` take the place of the roads.
         """
+        if "distances" not in changes:
+            if (travel := changes.pop("travel", self._travel)) is not None:
+                return self.with_travel(travel, **changes)
+            if self._travel is not None:
+                changes["distances"] = None
         kept = {
             "customers": self._customers,
             "sites": self._sites,
@@ -142,6 +165,24 @@ class Market:
         if "distances" in changes and self.geographic and "units" not in changes:
             parts["units"] = replace(self._units, distance="")
         return Market(**parts)
+
+    def with_travel(self, travel: Travel, work: Work = UNWATCHED, **changes: Any) -> "Market":
+        """By these roads, with the `changes` of `replace`. `foresite.by_road` also checks that they fit."""
+        kept = {"customers": self._customers, "sites": self._sites, "units": self._units}
+        outline = self._outline if self.geographic else ""
+        parts: dict[str, Any] = {**kept, "outline": outline, **changes}
+        market = Market(**parts, distances=[], travel=travel)
+        earlier = None
+        if travel == self._travel:
+            earlier = Timed(self.customer_points, self.site_points, self.instance.distance)
+        elif not travel.network_key:
+            raise InputError(Problem("These minutes come from a router", "Ask it again for other settings."))
+        minutes = minutes_between(market.customer_points, market.site_points, travel, earlier, work)
+        market._set_minutes(minutes, self._distances)
+        return market
+
+    def _set_minutes(self, minutes: Floats, earlier: pd.DataFrame | None) -> None:
+        self._distances = pairs_of(self._customers["id"], self._sites["id"], minutes, earlier)
 
     @cached_property
     def instance(self) -> Instance:
@@ -167,7 +208,8 @@ class Market:
         return hash(self._identity())
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.fingerprint, self.units, self._outline, self._axes
+        has_roads = self._travel is not None and self._travel.network is not None
+        return self.fingerprint, self.units, self._outline, self._axes, self._travel, has_roads
 
     def __getstate__(self) -> dict[str, Any]:
         """The arrays are large and quickly rebuilt, so they do not travel to other processes."""

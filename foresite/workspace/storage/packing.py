@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 
 from foresite.core.document import TABLES
 from foresite.core.market import Market, Units
+from foresite.core.travel import Travel
 from foresite.workspace.records import digest
 
 UNREADABLE = (ValueError, TypeError, KeyError, OSError, zlib.error)
@@ -20,7 +21,8 @@ UNREADABLE = (ValueError, TypeError, KeyError, OSError, zlib.error)
 
 def market_key(market: Market) -> str:
     """Equal only for markets that would be stored alike."""
-    return digest(market.fingerprint, _details(market), market.axes)
+    has_roads = [] if market.travel is None else [market.travel.network is not None]
+    return digest(market.fingerprint, _details(market, with_network=False), market.axes, *has_roads)
 
 
 def packed_market(market: Market) -> dict[str, Any]:
@@ -39,7 +41,8 @@ def unpacked_market(row: Any) -> Market:
     """The inverse of `packed_market`."""
     details = json.loads(row["details"])
     tables = [_unpacked_table(row[name]) for name in TABLES]
-    return Market(*tables, units=Units(**details["units"]), outline=details["outline"])
+    travel = Travel.from_dict(details["travel"]) if "travel" in details else None
+    return Market(*tables, units=Units(**details["units"]), outline=details["outline"], travel=travel)
 
 
 def packed(value: Any, kind: Any) -> bytes:
@@ -57,8 +60,9 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def _details(market: Market) -> dict[str, Any]:
-    return {"units": asdict(market.units), "outline": market.outline}
+def _details(market: Market, *, with_network: bool = True) -> dict[str, Any]:
+    travel = {} if market.travel is None else {"travel": market.travel.to_dict(with_network=with_network)}
+    return {"units": asdict(market.units), "outline": market.outline, **travel}
 
 
 def _packed_table(table: pd.DataFrame | None) -> bytes | None:
