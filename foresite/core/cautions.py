@@ -1,28 +1,51 @@
 """What is legal in a scenario but probably not meant."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from foresite.core.distances import distance_between
-from foresite.core.errors import Problem
-from foresite.core.market.columns import PLANAR
+from foresite.core.errors import Problem, quoted, warn
+from foresite.core.market.columns import NAME, PLANAR
 from foresite.core.market.market import Market
 from foresite.core.numbers import counted, number, percent
 from foresite.core.scenario import Scenario
+from foresite.core.travel.stranded import stranded
 from solvers.arrays import Floats, widened
 
 _OUT_OF_SCALE = 20
 """A radius this many times too large or too small is more likely a wrong unit than a wish."""
 _FAR_SHARE = 0.1
 """Of the market's width: points this far apart cannot be at distance zero."""
+_STRAY = 8
+"""A few points this many times further out than all the others are likely to be misplaced."""
+_SIZE = r"(?i)area|size|floor|space|sq_?\.? ?(m|f)|m2|m²|gla\b|gfa\b|fl(ä|ae?)che|vkf|surface|superficie"
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def cautions(scenario: Scenario) -> list[Problem]:
+    """What to check before trusting a plan: the same list that the command and the dashboard show."""
     uses_radius = "radius" in scenario.parameters
-    return list(_cautions(scenario.market, scenario.parameters.get("radius"), uses_radius))
+    found = _cautions(scenario.market, scenario.parameters.get("radius"), uses_radius)
+    return [*found, *(_unused_size(scenario.market) if "decay" in scenario.parameters else ())]
+
+
+def with_cautions(function: _Function) -> _Function:
+    """The public form of a function of a scenario, which first issues its cautions as warnings."""
+
+    @wraps(function)
+    def cautious(scenario: Scenario, *arguments: Any, **named: Any) -> Any:
+        for caution in cautions(scenario):
+            warn(str(caution))
+        return function(scenario, *arguments, **named)
+
+    cautious.__module__ = "foresite"  # where pickle looks for it
+    return cast(_Function, cautious)
 
 
 @lru_cache(maxsize=4)
@@ -36,9 +59,11 @@ def _cautions(market: Market, radius: float | None, uses_radius: bool) -> tuple[
     return (
         *_no_demand(market),
         *_degrees_as_plane(market),
+        *(list(_tables_apart(market)) or _strays(market)),
+        *_repeated_customers(market),
         *_radius_unit(market, reach, nearest),
         *_unreached(market, reach, nearest),
-        *_sites_without_distances(market),
+        *(_sites_without_distances(market) if market.travel is None else stranded(market)),
         *_false_zeros(market),
     )
 
@@ -78,13 +103,76 @@ def _no_demand(market: Market) -> Iterator[Problem]:
 def _degrees_as_plane(market: Market) -> Iterator[Problem]:
     if market.axes != PLANAR or market.distances is not None:
         return
-    points = market.customer_points
-    in_range = (np.abs(points) <= (180, 90)).all() and (points != points.round(2)).any()
-    if in_range and 0 < np.ptp(points, axis=0).max() < np.abs(points).max() / 10:
+    points = np.vstack([market.customer_points, market.site_points])
+    in_range = (np.abs(points) <= (180, 90)).all() and (points != points.round(1)).any()
+    # A made-up plane starts near its origin, and hardly any country does.
+    clearance, spread = np.maximum(points.min(axis=0), -points.max(axis=0)), np.ptp(points, axis=0)
+    if in_range and spread.any() and (clearance > np.maximum(spread / 4, 1)).any():
         cause = "x and y look like longitude and latitude, but distances are measured on a plane"
         yield Problem(
             cause, "If they are degrees, name the columns lon and lat, or choose the crs EPSG:4326."
         )
+
+
+def _from_middle(points: Floats, market: Market) -> Floats:
+    return distance_between(points, np.median(points, axis=0), geographic=market.geographic)
+
+
+def _tables_apart(market: Market) -> Iterator[Problem]:
+    if market.axes is None or len(market.customers) < 3:
+        return
+    tables = market.customer_points, market.site_points
+    spreads = [float(np.median(_from_middle(points, market))) for points in tables]
+    middles = (np.median(points, axis=0) for points in tables)
+    apart = float(distance_between(*middles, geographic=market.geographic))
+    shrunk = not market.geographic and len(tables[1]) > 2 and 0 < min(spreads) < max(spreads) / 300
+    if shrunk or apart > _OUT_OF_SCALE * max(spreads) > 0:
+        cause = "The sites lie far from the customers, as if in another coordinate system or unit"
+        yield Problem(cause, "Check the map, and choose each table's crs, such as EPSG:27700.")
+
+
+def _strays(market: Market) -> Iterator[Problem]:
+    if market.axes is None:
+        return
+    sites = market.sites[market.sites["status"] != "excluded"]
+    points = np.vstack([market.customer_points, sites[list(market.axes)]])
+    away = _from_middle(points, market)
+    outer = np.sort(away)[len(away) * 2 // 3 :]
+    jumps = np.flatnonzero((outer[1:] > _STRAY * outer[:-1]) & (outer[:-1] > 0))
+    stray = away > outer[jumps[0]] if len(jumps) and len(away) > 4 else np.zeros(len(away), dtype=np.bool_)
+    if market.geographic and np.abs(points).max() > 5:
+        stray |= ~points.any(axis=1)
+    parts = np.split(stray, [len(market.customers)])
+    for what, table, found in zip(("customer", "site"), (market.customers, sites), parts, strict=True):
+        if found.any():
+            cause = f"The map has {counted(found.sum(), what)} far from all the rest"
+            remedy = "Check the coordinates: a geocoder that finds no match writes 0, 0 or a namesake."
+            yield Problem(cause, remedy, values=tuple(table["id"][found].tolist()))
+
+
+def _repeated_customers(market: Market) -> Iterator[Problem]:
+    customers = market.customers
+    if NAME not in customers or market.axes is None:
+        return
+    again = customers[customers.duplicated([NAME, *market.axes]) & customers[NAME].notna()]
+    if len(again):
+        cause = (
+            "Customers are listed more than once, with the same name and position, and all their rows count"
+        )
+        yield Problem(
+            cause, "Keep one row each, unless they are parts of a whole.", values=tuple(again[NAME])
+        )
+
+
+def _unused_size(market: Market) -> Iterator[Problem]:
+    sites = market.sites
+    if sites["attractiveness"].nunique() > 1:
+        return
+    for name in (name for name in sites if re.search(_SIZE, name)):
+        if pd.to_numeric(sites[name].astype("str").str.extract(r"^(\d+)")[0]).nunique() > 1:
+            cause = f"Every site is equally attractive, though the column {quoted(name)} looks like its size"
+            yield Problem(cause, "To use it, choose it as sites.attractiveness when reading the table.")
+            return
 
 
 def _radius_unit(market: Market, reach: Floats, nearest: Floats) -> Iterator[Problem]:
@@ -108,11 +196,12 @@ def _radius_unit(market: Market, reach: Floats, nearest: Floats) -> Iterator[Pro
 
 def _unreached(market: Market, reach: Floats, nearest: Floats) -> Iterator[Problem]:
     customers = market.customers
-    lost = customers[np.isinf(nearest) | (nearest > widened(reach))]
+    wayless = np.isinf(nearest)  # by road, `stranded` names these with the cause
+    lost = customers[np.where(wayless, market.travel is None, nearest > widened(reach))]
     if lost["demand"].any():
         share = lost["demand"].sum() / customers["demand"].sum()
         cause = f"No site reaches {counted(len(lost), 'customer')}, with {percent(share)} of the demand"
-        listed = np.isinf(nearest).any()
+        listed = wayless.any() and market.travel is None
         remedy = (
             "Add their distances to the table." if listed else "Widen the radius, or add sites near them."
         )

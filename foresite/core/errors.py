@@ -1,5 +1,7 @@
 """What Foresite raises. Every message is plain text, written for the user."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,6 +13,10 @@ _LONGEST_VALUE = 40
 
 class ForesiteError(Exception):
     """Anything that the user can act on."""
+
+
+class ForesiteWarning(UserWarning):
+    """Input that is legal but probably not meant, or a guess that is worth checking."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,14 @@ class NoPlan(InputError):
 
 class MethodError(ForesiteError):
     """The method cannot run here, as when Gurobi's licence is too small."""
+
+
+def warn(message: str) -> None:
+    """Issues a ForesiteWarning at the line of the user's program that led here."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "foresite":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ForesiteWarning, stacklevel=level)
 
 
 def quoted(value: Any) -> str:

@@ -2,20 +2,18 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from foresite.core.market.table_check import id_text
-from foresite.files.choices import NONE, Inquiry
-from foresite.files.headings import GEOMETRY, PAIR_TABLES, ROLES, is_usual
+from foresite.files.choices import NONE
+from foresite.files.headings import GEOMETRY
 
-_HEADER_WITHIN = 40
 _SAMPLE = 50_000
 _NUMBER = r"[^\w]{0,3}\d[\d.,'’ \u00a0\u202f]*([eE][-+]?\d+)?[^\w]{0,2}"
-_UNIT = r"[-–—:=]+|[(\[].*[)\]]|[^\w\s]|deg(rees)?|k?m|mi(les|n|nutes)?|people|persons|units?|eur|usd|gbp"
 _INVISIBLE = " \t\r\n\u00a0\u2007\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
@@ -28,39 +26,23 @@ class RawTable:
     crs: Any = None
     point_is_decimal: bool = True
     """Whether the format leaves no doubt that `1.234` is a little over one."""
+    labels: pd.Index | None = None
+    """A frame's unnamed index, which may hold ids."""
+    in_order: bool = False
+    """Whether this is a matrix without ids, in the order of the other two tables."""
+    unit: str = ""
+    """Of such a matrix."""
+    origins: list[tuple[float, float]] = field(default_factory=list)
+    """Where a router says that the matrix's rows lie."""
 
 
 def table_of_records(frame: pd.DataFrame, **facts: Any) -> RawTable:
     """From a source that knows its column names. Rows count from 1."""
-    names = _unique([_heading(name) for name in frame.columns])
+    names = unique_headings([heading_text(name) for name in frame.columns])
     cells = frame.set_axis(names, axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1))
     kept = {GEOMETRY} if facts.get("layer") else set()
-    tidy = {name: cells[name] if name in kept else _tidy(cells[name]) for name in names}
-    return RawTable(pd.DataFrame(tidy, index=cells.index, copy=False), **facts)
-
-
-def table_of_grid(grid: pd.DataFrame, inquiry: Inquiry, *, point_is_decimal: bool) -> RawTable:
-    """From a sheet or a text file, where anything may stand above the headings."""
-    tidy = (_tidy(column) for _, column in grid.items())
-    grid = pd.DataFrame({at: cells for at, cells in enumerate(tidy, 1) if cells.notna().any()}, copy=False)
-    if grid.empty:
-        inquiry.refuse("There is no table in it", "Export it again, with its rows.")
-    grid = _without_empty_rows(grid)
-    top = grid.head(_HEADER_WITHIN)
-    head = {
-        row: list(map(_heading, cells)) for row, cells in zip(top.index, top.to_numpy(object), strict=True)
-    }
-    header = _header_row(head, inquiry)
-    headings = head[header] if header else [""] * grid.shape[1]
-    cells = grid.loc[header + 1 :] if header else grid.loc[_first_full_row(head) :]
-    if header + 1 in head and all(re.fullmatch(_UNIT, cell.lower()) for cell in head[header + 1] if cell):
-        cells = cells.iloc[1:]
-    cells = cells.set_axis(_unique(headings, list(grid.columns)), axis=1)
-    if cells.empty:
-        inquiry.refuse("The table has headings but no rows", "Export it again, with its rows.")
-    if header:
-        _refuse_spilled_rows(cells, headings, inquiry)
-    return RawTable(cells, point_is_decimal=point_is_decimal)
+    tidied = {name: cells[name] if name in kept else tidy(cells[name]) for name in names}
+    return RawTable(pd.DataFrame(tidied, index=cells.index, copy=False), **facts)
 
 
 def sampled(values: pd.Series, count: int = _SAMPLE) -> pd.Series:
@@ -89,12 +71,13 @@ def is_number(text: str) -> bool:
     return re.fullmatch(_NUMBER, text[:60]) is not None
 
 
-def _tidy(values: pd.Series) -> pd.Series:
+def tidy(values: pd.Series) -> pd.Series:
+    """Numbers stay, text is trimmed, and a blank is missing."""
     if not isinstance(values.dtype, pd.StringDtype):
         if pd.api.types.is_numeric_dtype(values):
             return values
         if isinstance(values.dtype, pd.CategoricalDtype):
-            return _tidy(values.astype(values.cat.categories.dtype if values.notna().all() else object))
+            return tidy(values.astype(values.cat.categories.dtype if values.notna().all() else object))
         return pd.Series([_tidy_cell(cell) for cell in values.tolist()], index=values.index, dtype=object)
     text = values.astype("str").str.strip(_INVISIBLE)
     blank = text == ""
@@ -109,16 +92,13 @@ def _tidy_cell(cell: Any) -> Any:
     return str(cell).strip(_INVISIBLE) or None
 
 
-def _without_empty_rows(grid: pd.DataFrame) -> pd.DataFrame:
-    filled = grid.notna().to_numpy().any(axis=1)
-    return grid if filled.all() else grid[filled]
-
-
-def _heading(cell: Any) -> str:
+def heading_text(cell: Any) -> str:
+    """On one line."""
     return " ".join(id_text(cell).strip(_INVISIBLE).split())
 
 
-def _unique(headings: list[str], positions: list[int] | None = None) -> list[str]:
+def unique_headings(headings: list[str], positions: list[int] | None = None) -> list[str]:
+    """A blank or repeated heading is named by its position."""
     counts = Counter(headings)
     names: dict[str, None] = {}
     for heading, at in zip(headings, positions or range(1, len(headings) + 1), strict=True):
@@ -129,41 +109,3 @@ def _unique(headings: list[str], positions: list[int] | None = None) -> list[str
             name += "'"
         names[name] = None
     return list(names)
-
-
-def _first_full_row(head: dict[int, list[str]]) -> int:
-    """Titles fill a cell or two. A matrix's headings leave only the corner empty."""
-    filled = {row: sum(map(bool, cells)) for row, cells in head.items()}
-    most = max(filled.values())
-    return next(row for row, count in filled.items() if count >= max(min(2, most), most * 0.6))
-
-
-def _header_row(head: dict[int, list[str]], inquiry: Inquiry) -> int:
-    """The row that names the most columns that we know, else the first full one. 0 if there is none."""
-
-    def recognised(row: int) -> int:
-        words = [cell for cell in head[row][:100] if cell and not is_number(cell)]
-        return sum(any(is_usual(word, role) for word in words) for role in ROLES[inquiry.table])
-
-    def numbers(row: int) -> int:
-        return sum(map(is_number, head[row][:100]))
-
-    first = _first_full_row(head)
-    best = max((row for row in head if row == first or not numbers(row)), key=recognised)
-    guess = best if recognised(best) > max(1, recognised(first)) else first
-    if inquiry.table not in PAIR_TABLES and numbers(guess) >= 2 and recognised(guess) < 2:
-        guess = 0
-    options = {str(row): f"Row {row}: {', '.join(filter(None, cells))[:50]}" for row, cells in head.items()}
-    note = ""
-    if guess != next(iter(head)):
-        note = f"The headings were taken from row {guess}" if guess else "No row of headings was found"
-    chosen = inquiry.decide("header", {**options, NONE: "No headings"}, str(guess or NONE), note=note)
-    return 0 if chosen in (None, NONE) else int(str(chosen))
-
-
-def _refuse_spilled_rows(cells: pd.DataFrame, headings: list[str], inquiry: Inquiry) -> None:
-    """An unquoted `1,234` pushes a number beyond the last heading, and would be read as 1."""
-    if not headings[-1] and looks_numeric(cells.iloc[:, -1]):
-        rows = tuple(cells.index[cells.iloc[:, -1].notna()].tolist())
-        remedy = "Put quotes around any value that holds the separator, or give the last column a heading."
-        inquiry.refuse("There are more cells than headings", remedy, rows)

@@ -4,6 +4,7 @@ Choices are one flat mapping of text, such as `{"customers.demand": "POP2000", "
 A key without a table holds for every table that has that topic.
 """
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -16,23 +17,30 @@ Choices = Mapping[str, Any]
 
 NONE = "none"
 """The choice that says that a table has no such column."""
+OTHERS = "*"
+"""In a topic such as `firm.*`, every value that is neither understood nor named."""
 READ_HELP = (
     "Overrides a guess about a table, as [TABLE.]TOPIC=VALUE; repeat it for more. Name a column with "
     "customers.demand=POP2000, sites.id=Code or demand=none. Other topics: sheet=NAME, header=ROW|none, "
     "encoding=NAME, decimal=point|comma, totals=drop|keep, crs=EPSG:27700|planar, swap=yes|no, "
-    "distances.layout=long|wide|transposed."
+    "distances.layout=long|wide|transposed, markers=blank|keep, gaps=fill|keep, only.COLUMN=VALUE. "
+    "Say what a word means with sites.status.WORD=candidate or sites.firm.WORD=leader."
 )
 _FILE_TOPICS = ("sheet", "header", "encoding", "decimal", "totals")
+_PAIR_TOPICS = ("layout", "markers", "gaps")
 _TOPICS = {
     table: (
         *roles,
         *_FILE_TOPICS,
-        *(("layout",) if table in PAIR_TABLES else ()),
+        *(_PAIR_TOPICS if table in PAIR_TABLES else ()),
         *(("crs", "swap") if "lon" in roles else ()),
     )
     for table, roles in ROLES.items()
 }
 _KEYS = [key for table in _TOPICS for topic in _TOPICS[table] for key in (topic, f"{table}.{topic}")]
+_KEYS.append("scenario.encoding")
+_BY_VALUE = re.compile(r"(?s)(sites\.)?(firm|status)\..+|((customers|sites)\.)?only\..+")
+"""Keys that end in a word of the user's own."""
 
 
 @dataclass(frozen=True)
@@ -60,11 +68,23 @@ class Decision:
     def key(self) -> str:
         return f"{self.table}.{self.topic}"
 
+    @property
+    def told(self) -> str:
+        """The note, with its file and the key that overrides it."""
+        return f"{self.file}: {self.note} ({self.key})."
+
+    @property
+    def is_caution(self) -> bool:
+        """Whether the note tells of more than which column was taken."""
+        return bool(self.note) and self.topic not in (*ROLES.get(self.table, ()), "layout", "header")
+
     def as_problem(self) -> Problem:
         first, *others = self.likely or self.options
         flag = shlex.quote(f"{self.key}={first}")
         alternatives = f" (or {listed([quoted(other) for other in others])})" if others else ""
         remedy = f"Say which with --read {flag}{alternatives}."
+        if self.topic.startswith("firm."):
+            remedy += f" The key {self.table}.firm.{OTHERS} stands for all values that you do not name."
         return Problem(self.question, remedy, self.file)
 
 
@@ -82,6 +102,9 @@ class Inquiry:
     decisions: dict[str, Decision] = field(default_factory=dict)
     remarks: list[Problem] = field(default_factory=list)
     """Worth knowing, with nothing to choose."""
+
+    def __post_init__(self) -> None:
+        self.choices = {str(key).casefold(): value for key, value in self.choices.items()}
 
     def given(self, topic: str) -> str | None:
         value = self.choices.get(f"{self.table}.{topic}", self.choices.get(topic))
@@ -138,7 +161,7 @@ def parse_choices(settings: Iterable[str]) -> dict[str, str]:
 
 
 def require_known_keys(choices: Choices) -> None:
-    if unknown := [str(key) for key in choices if key not in _KEYS]:
+    if unknown := [str(key) for key in choices if key not in _KEYS and not _BY_VALUE.fullmatch(str(key))]:
         raise InputError(
             *(
                 Problem(f"There is no reading choice {quoted(key)}", nearest_name(key, _KEYS))

@@ -12,7 +12,7 @@ from foresite.core.errors import quoted
 from foresite.core.market.columns import GEOGRAPHIC, PLANAR, SHAPE
 from foresite.files.cells import RawTable
 from foresite.files.choices import Inquiry, UnansweredError
-from foresite.files.headings import GEOMETRY
+from foresite.files.headings import GEOMETRY, POSITION
 from foresite.files.roles import WKT
 from solvers.arrays import Floats
 
@@ -102,9 +102,15 @@ def settle_order(placing: Placing, other: Placing | None) -> None:
     if placing.axes != GEOGRAPHIC or not len(points := placing.points):
         return
     comparable = other is not None and other.axes == GEOGRAPHIC and other.inquiry.given("swap") != "yes"
+    if other and POSITION in other.frame.attrs["headings"] and "swap" not in other.inquiry.decisions:
+        comparable = False  # its order is not settled yet
     sign = _sign_of_swap(points, other.points if other and comparable else points[:0], placing)
     question = f"Latitude and longitude look swapped: {sign}"
-    answer = placing.inquiry.decide("swap", _SWAPS, None if sign else "no", question=question)
+    guess, note = None if sign else "no", ""
+    if heading := placing.frame.attrs["headings"].get(POSITION):  # one cell does not say which comes first
+        guess = "yes" if sign or (not comparable and re.search(r"(?i)lo?ng?.*lat|x.?y", heading)) else "no"
+        note = f"{quoted(heading)} was read with the {'longitude' if guess == 'yes' else 'latitude'} first"
+    answer = placing.inquiry.decide("swap", _SWAPS, guess, note=note, question=question)
     if answer == "no":
         return
     frame = placing.frame
@@ -118,7 +124,7 @@ def _sign_of_swap(points: Floats, others: Floats, placing: Placing) -> str:
         return ""
     if np.mean(np.abs(points[:, 1]) > 90) >= 0.5:
         return "these latitudes lie beyond the poles"
-    if not _is_file(placing):
+    if not _is_file(placing) and POSITION not in placing.frame.attrs["headings"]:
         return ""
     centre = np.median(points, axis=0)
     if _is_polar(centre):

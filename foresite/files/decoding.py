@@ -33,6 +33,14 @@ _MARKS = (
 )
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SAMPLE = 2**16
+_UNSTATED_LANGUAGE = (b"\0", b"\x57")
+_ALPHABETS = {
+    "cp1252": ("äöüßéèàâç", "àâæçéèêëîïôœùûü", "áéíñóúüàèòçïãõâêô", "àèéìòù", "åäöæøéü", "áðéíóúýþæöø"),
+    "cp1250": ("áčďéěíňóřšťúůýžäĺľôŕ", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+    "cp1254": ("çğıİöşüâî",),
+    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž"),
+}
+"""The accented letters of each language, or of neighbours that share them, by Latin code page."""
 
 
 def as_utf8(data: bytes, inquiry: Inquiry) -> bytes:
@@ -54,6 +62,21 @@ def as_utf8(data: bytes, inquiry: Inquiry) -> bytes:
     except (LookupError, ValueError):
         remedy = f"Save it as UTF-8, or name its encoding with --read {inquiry.table}.encoding=NAME."
         inquiry.refuse(f"The text cannot be read as {quoted(encoding)}", remedy)
+
+
+def dbf_encoding(parts: dict[str, bytes], inquiry: Inquiry) -> str | None:
+    """Of a Shapefile's table. None leaves it to the .cpg file, or the table's own language mark."""
+    table = parts[".dbf"]
+    text = table[32:].partition(b"\r")[2]
+    stated = parts.get(".cpg", b"").strip().upper()
+    if text.isascii():
+        return inquiry.given("encoding")
+    guess, note = "utf-8" if _is_utf8(text) else _code_page(text), ""
+    if guess != "utf-8" and inquiry.given("encoding") is None:
+        if (stated and b"UTF" not in stated) or (not stated and table[29:30] not in _UNSTATED_LANGUAGE):
+            return None
+        note = f"The Shapefile states no encoding and was read as {_ENCODINGS[guess]}; check the accents"
+    return inquiry.decide("encoding", _ENCODINGS, guess, note=note, free=True)
 
 
 def _marked(data: bytes) -> str | None:
@@ -78,6 +101,12 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
+def _misfits(accented: bytes, page: str) -> int:
+    """How many different letters are foreign to the language that fits best."""
+    letters = set(accented.decode(page, "replace")) - set("°€£–—’‘“”„«»\xa0²·")
+    return min(len(letters - set(alphabet + alphabet.upper())) for alphabet in _ALPHABETS[page])
+
+
 def _code_page(data: bytes) -> str:
     """Judged on the stretches that are not ASCII, since a table is mostly digits."""
     stretches = islice(re.finditer(rb"[\x80-\xff][^\n,;\t]{0,80}", data), 500)
@@ -88,8 +117,14 @@ def _code_page(data: bytes) -> str:
         "\ufffd{2}", as_unicode
     ):
         return "utf-8"
-    if len(sample) < 200 and not re.search(rb"[\x80-\xff]{4}", sample):
-        return "cp1252"  # too little to tell Latin code pages apart, and this is by far the most common
+    accented = bytes(byte for byte in sample if byte > 127)
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        misfits = {page: _misfits(accented, page) for page in _ALPHABETS}
+        best_page = min(misfits, key=lambda page: misfits[page])
+        if not misfits[best_page] and misfits["cp1252"] > 1:
+            return best_page
+        if len(sample) < 200 or not misfits["cp1252"]:
+            return "cp1252"  # by far the most common
     from charset_normalizer import from_bytes
 
     matches = from_bytes(sample, cp_isolation=list(_CODE_PAGES))

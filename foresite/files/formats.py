@@ -6,21 +6,24 @@ from typing import Any
 
 import pandas as pd
 
-from foresite.core.document import frame_of_rows
+from foresite.core.document import TABLES, frame_of_rows
 from foresite.core.errors import listed, quoted
 from foresite.files import archives, isolated
-from foresite.files.cells import RawTable, table_of_grid, table_of_records
+from foresite.files.cells import RawTable, table_of_records
 from foresite.files.choices import Inquiry, UnansweredError
 from foresite.files.decoding import as_utf8
 from foresite.files.delimited import grid_of_text
+from foresite.files.header import table_of_grid
 from foresite.files.headings import is_usual
 from foresite.files.json_text import parse_json
+from foresite.files.routers import table_of_reply
 from foresite.files.source import Source
 
 _IN_ARCHIVES = (".csv", ".tsv", ".geojson", ".json", ".gpkg", ".shp", ".kml", ".parquet", ".geoparquet")
 SUFFIXES = (*_IN_ARCHIVES, ".txt", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".zip", ".kmz", ".gz")
 _ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _GEOPACKAGE, _SHAPEFILE, _PARQUET = b"SQLite format 3\0", b"\0\0\x27\x0a", b"PAR1"
+_EVERY_FOLDER = "all"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -28,15 +31,25 @@ def open_table(given: Any, inquiry: Inquiry) -> RawTable:
     """`given` is a Source, a pandas or GeoPandas frame, or a list of rows."""
     if isinstance(given, Source):
         return _open_file(_unpacked(given, inquiry), inquiry)
+    if isinstance(given, pd.Series):
+        given = given.to_frame(given.name or "distance")
     frame = given if isinstance(given, pd.DataFrame) else frame_of_rows(inquiry.table, given)
-    if (frame.index.name is not None and frame.index.name not in frame) or _is_labelled(frame):
+    labels = None
+    if frame.columns.nlevels > 1 and frame.columns.droplevel(-1).nunique() == 1:
+        frame = frame.set_axis(frame.columns.get_level_values(-1), axis=1)  # as unstack and pivot leave it
+    if frame.index.nlevels > 1:
+        repeated = [name for name in frame.index.names if name in frame]
+        frame = frame.drop(columns=repeated).reset_index()
+    elif (frame.index.name is not None and frame.index.name not in frame) or _is_labelled(frame):
         frame = frame.reset_index(names=frame.index.name or "id")
+    elif frame is given:
+        labels = frame.index
     if geometry := getattr(frame, "active_geometry_name", None):
         from foresite.files.gis_files import table_with_shapes
 
         crs = frame.crs or "planar"
         return table_with_shapes(pd.DataFrame(frame.drop(columns=geometry)), list(frame.geometry), crs)
-    return table_of_records(frame)
+    return table_of_records(frame, labels=labels)
 
 
 def _is_labelled(frame: pd.DataFrame) -> bool:
@@ -101,9 +114,16 @@ def _open_text(source: Source, inquiry: Inquiry) -> RawTable:
 
 def _open_json(content: Any, inquiry: Inquiry) -> RawTable:
     if isinstance(content, dict) and "type" in content:
-        from foresite.files.gis_files import table_of_geojson
+        from foresite.files.gis_files import exported_layers, table_of_geojson
 
+        if layers := exported_layers(content):
+            content = {
+                **content,
+                "features": layers[_chosen_part(dict.fromkeys(layers, True), "layer", inquiry)],
+            }
         table = table_of_geojson(content, inquiry)
+    elif inquiry.table == "distances" and (reply := table_of_reply(content, inquiry)):
+        table = reply
     elif isinstance(content, list):
         table = table_of_records(frame_of_rows(inquiry.file, content))
     else:
@@ -118,10 +138,16 @@ def _open_layer(source: Source, kind: str, inquiry: Inquiry) -> RawTable:
     from foresite.files.gis_files import table_of_layer  # shapely is slow to import
 
     layers = isolated.parts_in(source, kind)
-    only = len(layers) == 1 and (kind == ".shp" or "sheet" in inquiry.decisions)
-    return table_of_layer(
-        source, kind, next(iter(layers)) if only else _chosen_part(layers, "layer", inquiry), inquiry
-    )
+    if len(layers) == 1 and (kind == ".shp" or "sheet" in inquiry.decisions):
+        return table_of_layer(source, kind, list(layers), inquiry)
+    # A web map's layers are folders of one list, unless one of them is the other table.
+    whole = kind == ".kml" and inquiry.table == "sites" and len(layers) > 1
+    if whole and not any(is_usual(name, "customers") for name in layers):
+        options = {_EVERY_FOLDER: "All folders", **{name: name for name in layers}}
+        note = f"The sites were taken from more than one folder: {listed(list(map(quoted, layers)))}"
+        name = str(inquiry.decide("sheet", options, _EVERY_FOLDER, note=note))
+        return table_of_layer(source, kind, [name] if name in layers else list(layers), inquiry)
+    return table_of_layer(source, kind, [_chosen_part(layers, "layer", inquiry)], inquiry)
 
 
 def _chosen_part(parts: dict[str, bool], what: str, inquiry: Inquiry) -> str:
@@ -129,13 +155,18 @@ def _chosen_part(parts: dict[str, bool], what: str, inquiry: Inquiry) -> str:
     if not names:
         inquiry.refuse(f"There is no {what} with a table in it", "Export it again, with its rows.")
     fitting = [name for name in names if is_usual(PurePosixPath(name).stem, inquiry.table)]
-    candidates = fitting or [name for name in names if parts[name]] or names
+    tables = [name for name in names if parts[name] and not is_usual(PurePosixPath(name).stem, "notes")]
+    candidates = fitting or tables or names
     guess = candidates[0] if len(candidates) == 1 else None
+    unread = [e for e in tables if e != guess and not any(is_usual(PurePosixPath(e).stem, t) for t in TABLES)]
+    note = f"The {inquiry.table} were taken from the {what} {quoted(guess)}"
+    note += f", and {listed(list(map(quoted, unread)))} left out" if unread else ""
     name = inquiry.decide(
         "sheet",
         {name: name for name in names},
         guess,
-        note=f"The {inquiry.table} were taken from the {what} {quoted(guess)}" if len(names) > 1 else "",
+        note=note if len(names) > 1 else "",
+        likely=candidates,
         question=f"More than one {what} could hold the {inquiry.table}: {listed(list(map(quoted, names)))}",
     )
     if name is None:

@@ -12,6 +12,7 @@ from shapely.geometry import shape
 from foresite.core import limits
 from foresite.files.cells import RawTable, table_of_records
 from foresite.files.choices import Inquiry
+from foresite.files.decoding import dbf_encoding
 from foresite.files.headings import GEOMETRY, is_usual
 from foresite.files.isolated import read_part
 from foresite.files.source import Source
@@ -23,15 +24,30 @@ _KML_DISPLAY = (
 )
 
 
-def table_of_layer(source: Source, kind: str, layer: str, inquiry: Inquiry) -> RawTable:
-    content = read_part(source, kind, layer, inquiry.given("encoding") if kind == ".shp" else None)
-    frame = pd.DataFrame(content["columns"])
+def table_of_layer(source: Source, kind: str, layers: list[str], inquiry: Inquiry) -> RawTable:
+    """Several layers, which only KML's folders are, become one table with the column `folder`."""
+    encoding = dbf_encoding(source.companions, inquiry) if kind == ".shp" else None
+    contents = [read_part(source, kind, layer, encoding) for layer in layers]
+    frames = [pd.DataFrame(content["columns"], dtype=object) for content in contents]
+    if len(layers) > 1:
+        frames = [frame.assign(folder=layer) for frame, layer in zip(frames, layers, strict=True)]
+    frame = pd.concat(frames, ignore_index=True).infer_objects()
     if kind == ".kml":
         frame = _without_kml_furniture(frame)
-    if content["shapes"] is None:
+    if any(content["shapes"] is None for content in contents):
         return table_of_records(frame)
-    shapes = shapely.from_wkb(content["shapes"], on_invalid="fix")
-    return table_with_shapes(frame, list(shapes), content["crs"])
+    shapes = shapely.from_wkb([each for content in contents for each in content["shapes"]], on_invalid="fix")
+    return table_with_shapes(frame, list(shapes), contents[0]["crs"])
+
+
+def exported_layers(content: dict[str, Any]) -> dict[str, list[Any]]:
+    """The features by layer, if this is GeoJSON that Foresite exported."""
+    layers: dict[str, list[Any]] = {}
+    with suppress(LookupError, TypeError):
+        for feature in content["features"]:
+            layers.setdefault(feature["properties"]["layer"], []).append(feature)
+        return layers if layers.keys() - {"regions"} == {"customers", "sites"} else {}
+    return {}
 
 
 def table_of_geojson(content: dict[str, Any], inquiry: Inquiry) -> RawTable:
@@ -75,6 +91,10 @@ def _shape_or_none(geometry: Any) -> Any:
 
 def _stated_system(crs: Any, shapes: list[Any]) -> str | None:
     """GeoJSON is in degrees unless it says otherwise, but some programs write metres and say nothing."""
+    if re.search(r"LOCAL_CS|ENGCRS|ENGINEERINGCRS", str(crs)):
+        return "planar"
     if code := re.search(r"EPSG:+(?:[\d.]+:)?(\d{4,6})\b", str(crs)):
         return f"EPSG:{code[1]}"
+    if crs and not re.search(r"CRS:?84", str(crs)):
+        return None
     return None if (abs(shapely.get_coordinates(shapes)) > 360).any() else _LON_LAT

@@ -7,7 +7,9 @@ from functools import lru_cache
 from foresite.core.market import columns
 
 GEOMETRY = "geometry"
-_PLACE = ("id", columns.NAME, *columns.GEOGRAPHIC, *columns.PLANAR, GEOMETRY)
+POSITION = "position"
+"""Latitude and longitude in one cell."""
+_PLACE = ("id", columns.NAME, *columns.GEOGRAPHIC, *columns.PLANAR, GEOMETRY, POSITION)
 ROLES = {
     "customers": (*_PLACE, *(each.name for each in columns.CUSTOMER_NUMBERS)),
     "sites": (*_PLACE, *columns.SITE_WORDS, *(each.name for each in columns.SITE_NUMBERS)),
@@ -18,8 +20,8 @@ ROLES = {
 PAIR_TABLES = ("distances", "visits")
 """Those that may come as a matrix."""
 
-_OURS = "leader|we|us|our|ours|own|self|mine"
-_THEIRS = "follower|rival|rivals|competitor|competitors|competition|them|their|theirs"
+OURS = "leader|we|us|our|ours|own|self|mine"
+THEIRS = "follower|rival|rivals|competitor|competitors|competition|them|their|theirs"
 _CUSTOMER = "customer|cust|client|demand|demandpoint|zone|tract|household"
 _SITE = "site|store|shop|facility|candidate|depot|branch|outlet|warehouse"
 _PLACES = "location|point|place|town|city|village|area|district|neighbou?rhood"
@@ -38,18 +40,20 @@ _USUAL = {
     "x": rf"((point|coord|pos|centroid|utm)?x(coord|coordinate|pos)?|eastings?|east|rechtswert)({_LENGTH})?",
     "y": rf"((point|coord|pos|centroid|utm)?y(coord|coordinate|pos)?|northings?|north|hochwert)({_LENGTH})?",
     GEOMETRY: r"wkt(geom|geometry)?|(the)?geom(etry)?(wkt)?",
+    POSITION: r"position|coord(inate)?s|latlo?ng?|lo?ng?lat|gps",
     "demand": rf"(tot|total|annual|yearly|weekly|daily)?({columns.DEMAND_WORDS})(tot|total|est|count)?\d*",
-    "radius": rf"(catchment|service|coverage)?radius({_LENGTH}|{_TIME})?|max(imum)?dist(ance)?",
+    "radius": rf"((catchment|service|coverage)?radius|max(imum)?dist(ance)?)(in)?({_LENGTH}|{_TIME}|ft|feet)?"
+    rf"|catchment(in)?({_LENGTH}|{_TIME})",
     "choice_limit": r"choicelimit|gamma",
     "outside_utility": r"outside(utility|option)",
     "firm": r"firm|owner|ownership|company|operator|player|side|who",
     "status": r"(site|store)?status|state|type",
-    "cost": rf"(fixed|opening|open|setup|build|building|{_SITE}|{_OURS})?costs?(eur|usd|gbp)?|capex|kosten",
-    "follower_cost": rf"({_THEIRS})costs?|costs?({_THEIRS})",
+    "cost": rf"(fixed|opening|open|setup|build|building|{_SITE}|{OURS})?costs?(eur|usd|gbp)?|capex|kosten",
+    "follower_cost": rf"({THEIRS})costs?|costs?({THEIRS})",
     "attractiveness": r"attractiveness|attraction|attractivity",
     "customer": rf"({_CUSTOMER})s?(id|name|code)|(customer|client|zone|tract)s?",
     "site": rf"({_SITE})s?(id|name|code)?",
-    "distance": rf"(total|road|network|drive|driving|travel|walk|walking)?"
+    "distance": rf"(total)?(road|network|drive|driving|travel|walk|walking)?"
     rf"(distance|dist|length|time|duration|cost|{_LENGTH}|{_TIME})(in)?({_LENGTH}|{_TIME})?|impedance|entfernung",
     "visits": r"(n|no|num|number)?(of)?(tot|total|annual|yearly|monthly|weekly|daily)?"
     r"(visits?|trips?|purchases|transactions|baskets|count|frequency|flows?|besuche|visites|visitas)(count|data)?|n",
@@ -59,19 +63,14 @@ _USUAL = {
     "origin": r"(origin|from|source|src|start|input)(id|name|code)?",
     "destination": r"(destination|dest|dst|to|target|end)(id|name|code)?",
     "row number": r"objectid\d*|fid|oid|gid|index|row|column\d+|unnamed\d+",
+    "area code": r"geo|geography(code)?|region|municipality|gemeinde|commune|ward|county|refarea|grdid|h3",
+    "brand": r"brand(name)?|chain|banner|fascia|retailer|marke|enseigne",
+    "notes": r"(foot)?notes?|read ?me|about|info(rmation)?|meta(data)?|cover(sheet)?|contents|sources?|"
+    r"definitions|legend|hinweise",
     "postcode": r"zip|zipcode|postcode|postalcode|plz|fips|phone|year",
     "customers": rf"({_CUSTOMER}|population|town)s?(data|list|table)?",
     "sites": rf"(({_SITE})s?|facilities|branches|candidate({_SITE})s)(data|list|table)?",
     "distances": r"(od|distance|drive|travel)?(distances?|times?|matrix|pairs)(data|table)?|od",
-}
-_VALUES = {
-    "firm": {"leader": _OURS, "follower": _THEIRS, "either": "either|both|any|shared"},
-    "status": {
-        "candidate": "candidate|potential|possible|proposed",
-        "open": "open|existing|trading|operating",
-        "required": "required|mandatory|must",
-        "excluded": "excluded|exclude|forbidden",
-    },
 }
 
 
@@ -90,12 +89,9 @@ def is_canonical(heading: str, role: str) -> bool:
     return squeezed(heading) == squeezed(role)
 
 
-def usual_word(value: str, role: str) -> str | None:
-    """The canonical firm or status that a cell stands for."""
-    return next((word for word, usual in _VALUES[role].items() if re.fullmatch(usual, squeezed(value))), None)
-
-
-def distance_unit(heading: str) -> str:
-    """The unit that a heading such as `Drive time (min)` or `road_km` states."""
-    words = re.findall("[a-z]+", heading.lower())
-    return words[-1] if words and re.fullmatch(f"{_LENGTH}|{_TIME}", words[-1]) else ""
+def tokens(text: str) -> str:
+    """Lower-case words and numbers with one space between them: `TotalPop_65+` is `total pop 65`."""
+    bare = "".join(
+        each for each in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(each)
+    )
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))).casefold()

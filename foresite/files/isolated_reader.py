@@ -4,7 +4,9 @@ It imports nothing of Foresite, so that it starts quickly. Any failure is just a
 """
 
 import json
+import re
 import sys
+import zipfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -35,12 +37,42 @@ def _sheets(task: dict[str, Any]) -> Any:
         workbook = CalamineWorkbook.from_filelike(file)
     if task["part"] is None:
         sheets = map(workbook.get_sheet_by_name, workbook.sheet_names)
-        return {sheet.name: min(sheet.height, sheet.width) > 1 for sheet in sheets if sheet.height}
+        return {sheet.name: _is_table(sheet) for sheet in sheets if sheet.height}
     sheet = workbook.get_sheet_by_name(task["part"])
     last_row, last_column = sheet.end or (0, 0)
     if (last_row + 1) * (last_column + 1) > task["cells"]:
         raise MemoryError
-    return sheet.to_python(skip_empty_area=False)
+    rows: Any = sheet.to_python(skip_empty_area=False)
+    with suppress(Exception):  # only XLSX tells its formats, and the cells are good without them
+        _pad_codes(rows, task)
+    return rows
+
+
+def _is_table(sheet: Any) -> bool:
+    """Notes are a line or two, or two columns of words."""
+    if min(sheet.height, sheet.width) < 2:
+        return False
+    rows = sheet.to_python(nrows=60)
+    numbers = sum(any(re.fullmatch(r"[-\d., ]+", str(cell)) for cell in row) for row in rows)
+    return sheet.width > 2 or numbers >= len(rows) / 2
+
+
+def _pad_codes(rows: list[list[Any]], task: dict[str, Any]) -> None:
+    """A number with a format such as 00000 is a code, and other files have it as it is shown."""
+    with zipfile.ZipFile(task["file"]) as archive:
+        if not re.search(rb'formatCode="00+(\\?-0+)*"', archive.read("xl/styles.xml")):
+            return
+    from openpyxl import load_workbook
+
+    with Path(task["file"]).open("rb") as file:
+        sheet = load_workbook(file, read_only=True, data_only=True)[task["part"]]
+        for cell in (cell for row in sheet.iter_rows() for cell in row):
+            form = (cell.number_format or "").replace("\\", "")
+            if type(cell.value) is int and cell.value >= 0 and re.fullmatch(r"00+(-0+)*", form):
+                shown = str(cell.value).zfill(form.count("0"))
+                for dash in re.finditer("-", form):
+                    shown = f"{shown[: dash.start()]}-{shown[dash.start() :]}"
+                rows[cell.row - 1][cell.column - 1] = shown
 
 
 def _layers(task: dict[str, Any]) -> Any:

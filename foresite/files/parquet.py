@@ -23,7 +23,7 @@ def table_of_parquet(source: Source, inquiry: Inquiry) -> RawTable:
             return _layer(source, json.loads(metadata.metadata[b"geo"]), inquiry)
         table = pq.read_table(pa.BufferReader(source.data))
         table.validate(full=True)
-        return table_of_records(table.to_pandas(ignore_metadata=True))
+        return table_of_records(table.to_pandas(ignore_metadata=True, integer_object_nulls=True))
     except InputError:
         raise
     except _DAMAGE:

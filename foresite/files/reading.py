@@ -7,9 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from foresite.core.errors import InputError, Problem
+from foresite.core.distances import distance_between
+from foresite.core.errors import InputError, Problem, warn
 from foresite.core.market import Market, Units
 from foresite.core.market.columns import GEOGRAPHIC, PLANAR
 from foresite.core.market.tables import require_size_within_limits
@@ -17,10 +19,13 @@ from foresite.files.cells import RawTable
 from foresite.files.choices import Choices, Decision, Inquiry, UnansweredError, require_known_keys
 from foresite.files.coordinates import Placing, settle_order, settle_system
 from foresite.files.formats import open_table
-from foresite.files.headings import GEOMETRY
+from foresite.files.headings import GEOMETRY, POSITION
 from foresite.files.matching import IdColumns
+from foresite.files.pair_repairs import with_gaps_filled, with_known_ids, without_markers
 from foresite.files.pairs import Pairs, canonical_pairs
 from foresite.files.points import canonical_points
+from foresite.files.quantities import factor_between, unit_of
+from foresite.files.repeats import without_repeats
 from foresite.files.roles import Casting, cast_points, cast_the_rest
 from foresite.files.source import Source
 from foresite.files.totals import without_totals
@@ -28,6 +33,8 @@ from foresite.files.totals import without_totals
 OnNote = Callable[[str], object]
 _ENDS = {"customers": "customer", "sites": "site"}
 _PREVIEW_ROWS = 5
+_SNAPPED_KM = 1.0
+"""A router moves a point to the nearest road, but seldom further than this."""
 
 
 @dataclass(frozen=True)
@@ -48,16 +55,19 @@ class Reading:
 
     @property
     def notes(self) -> list[str]:
-        guesses = (f"{each.file}: {each.note} ({each.key})." for each in self.decisions if each.note)
-        return [*guesses, *map(str, self.remarks)]
+        return [*(each.told for each in self.decisions if each.note), *map(str, self.remarks)]
+
+    @property
+    def cautions(self) -> list[Problem]:
+        """The notes, less those that only say where a column or a table was found."""
+        return [*(Problem(each.told) for each in self.decisions if each.is_caution), *self.remarks]
 
     def settled(self, on_note: OnNote | None = None) -> Market:
         """The market, or an error that lists every open question and problem."""
         if self.market is None or self.questions:
             raise InputError(*(question.as_problem() for question in self.questions), *self.problems)
-        if on_note is not None:
-            for note in self.notes:
-                on_note(note)
+        for note in self.notes if on_note else map(str, self.cautions):
+            (on_note or warn)(note)
         return self.market
 
 
@@ -72,8 +82,9 @@ def read_market(
 ) -> Market:
     """A market from files, pandas or GeoPandas frames, or lists of rows, with any usual column names.
 
-    `on_note` is told of each guess. Where a guess could change the answer, the error asks instead;
-    `choices` answers it with what `--read` takes, such as `{"customers.demand": "POP2000"}`.
+    `on_note` is told of each guess; without it, those worth checking are warnings. Where a guess could
+    change the answer, the error asks instead; `choices` answers it with
+    what `--read` takes, such as `{"customers.demand": "POP2000"}`.
     """
     tables = {"customers": customers, "sites": sites, "distances": distances}
     return read_tables(tables, choices, units=units).settled(on_note)
@@ -121,14 +132,65 @@ class _Reader:
         frames = self._placed(raw, castings, pairs)
         distances = None if "distances" not in self.given else pd.DataFrame()
         if pairs is not None and len(frames) == len(_ENDS):
-            if pairs.across and "id" in (across := frames[pairs.across + "s"]):
-                pairs.align_case(across["id"])
             distances, units = pairs.frame, replace(units, distance=units.distance or pairs.unit)
+            with self._attempt("distances"):
+                distances, units = self._repaired(distances, frames, units, raw["distances"].unit)
+        if "customers" in frames:
+            self._convert_radius(frames["customers"], units.distance, straight=distances is None)
         blank: Any = next((frame.iloc[:0].filter([*PLANAR, *GEOGRAPHIC]) for frame in frames.values()), [])
         with self._attempt("market"):
             customers, sites = (frames.get(name, blank) for name in _ENDS)
             market = Market(customers, sites, distances, units=units, outline=outline)
+            if not self.failed and self._is_exported("distances"):
+                market = with_gaps_filled(market, self.inquiries["distances"])
+                self._check_origins(market, raw["distances"])
         return None if self.failed else market
+
+    def _is_exported(self, name: str) -> bool:
+        """Whether some program wrote the table. Rows in a scenario file mean just what they say."""
+        return name in self.given and not isinstance(self.given[name], list)
+
+    def _repaired(
+        self, pairs: pd.DataFrame, frames: dict[str, pd.DataFrame], units: Units, own_unit: str
+    ) -> tuple[pd.DataFrame, Units]:
+        inquiry = self.inquiries["distances"]
+        if pairs.empty or not self._is_exported("distances"):
+            return pairs, units
+        for name, end in _ENDS.items():
+            numbers = pd.Series(range(1, len(frames[name]) + 1)).astype("str")
+            pairs = with_known_ids(pairs, end, frames[name].get("id", numbers), inquiry)
+        pairs = without_markers(pairs, inquiry)
+        if own_unit == units.distance == "s":  # a router's seconds
+            return pairs.assign(distance=pairs["distance"] / 60), replace(units, distance="min")
+        return pairs, units
+
+    def _check_origins(self, market: Market, table: RawTable) -> None:
+        layout = self.inquiries["distances"].decisions.get("layout")
+        points = market.customer_points if layout and layout.value == "wide" else market.site_points
+        if market.geographic and len(table.origins) >= len(points):
+            apart = distance_between(points, np.array(table.origins[: len(points)]), geographic=True)
+            if np.median(apart) > _SNAPPED_KM:
+                cause = f"The router's origins lie about {np.median(apart):,.1f} km from their rows"
+                remedy = "Send the customers as sources and the sites as destinations, in the tables' order."
+                self.inquiries["distances"].refuse(cause, remedy)
+
+    def _convert_radius(self, customers: pd.DataFrame, unit: str, *, straight: bool) -> None:
+        own, inquiry = customers.attrs["radius unit"], self.inquiries["customers"]
+        if straight:
+            planar = set(PLANAR) <= set(customers)
+            unit = unit or unit_of(customers.attrs["headings"].get("x", "")) if planar else "km"
+        if not own or own == (wanted := unit_of(unit)):
+            return
+        if (factor := factor_between(own, wanted)) is None:
+            cause = f"The radius is in {own}, but the distances are in {unit or 'a unit that is not stated'}"
+            remedy = "It was not converted: give it in the unit of the distances."
+        else:
+            numbers = pd.to_numeric(customers["radius"], errors="coerce")
+            customers["radius"] = (numbers * factor).where(numbers.notna(), customers["radius"])
+            cause, remedy = f"The radius was converted from {own} to {wanted}, the unit of the distances", ""
+        inquiry.remarks.append(
+            Problem(cause, remedy, inquiry.file, column=customers.attrs["headings"]["radius"])
+        )
 
     @contextmanager
     def _attempt(self, name: str) -> Iterator[None]:
@@ -155,6 +217,8 @@ class _Reader:
                     require_size_within_limits(**{**dict.fromkeys(_ENDS, 0), name: len(opened.cells)})
                 preview = opened.cells.head(_PREVIEW_ROWS)
                 self.previews[name] = preview.drop(columns=GEOMETRY) if opened.layer else preview
+                if name in _ENDS and self._is_exported(name):
+                    opened = without_repeats(opened, inquiry)
                 raw[name] = without_totals(opened, inquiry) if isinstance(source, Source) else opened
         return raw
 
@@ -176,7 +240,7 @@ class _Reader:
         for name, casting in castings.items():
             with self._attempt(name):
                 cast_the_rest(casting, pairs.id_columns.get(_ENDS[name]) if pairs else None)
-                if casting.is_open(*GEOGRAPHIC, *PLANAR, GEOMETRY):
+                if casting.is_open(*GEOGRAPHIC, *PLANAR, GEOMETRY, POSITION):
                     raise UnansweredError
                 placings[name] = Placing(canonical_points(raw[name], casting), raw[name], casting.inquiry)
         for settle in (settle_system, settle_order):

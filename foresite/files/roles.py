@@ -6,13 +6,19 @@ import pandas as pd
 
 from foresite.core.errors import Problem, listed, quoted
 from foresite.core.market.columns import GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
-from foresite.files.cells import RawTable, as_ids, looks_numeric, sampled
+from foresite.files.angles import holds_positions
+from foresite.files.cells import RawTable, looks_numeric, sampled
 from foresite.files.choices import NONE, Inquiry
-from foresite.files.headings import GEOMETRY, ROLES, is_canonical, is_usual, usual_word
+from foresite.files.demand import likely_demands, wider_counts
+from foresite.files.headings import GEOMETRY, POSITION, ROLES, is_canonical, is_usual, tokens
+from foresite.files.words import is_flag, words_in
 
 WKT = r"(?i)\s*(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*(Z|M|ZM)?\s*\([-+\d\s.,()e]*"
 NOTHING = {"id": "Number the rows", "demand": "1 each", "cost": "1 each"}
 """What it means to have no such column, where that needs saying."""
+_MOST_WORDS = 10
+_RIVAL = r"\b(competitor|rival|ours)\b"
+_MONEY = r"\b(costs?|rent|price|invest\w*|lease|budget|fee|eur|usd|gbp|miete|preis)\b"
 
 
 class Casting:
@@ -21,6 +27,8 @@ class Casting:
     def __init__(self, cells: pd.DataFrame, inquiry: Inquiry) -> None:
         self.cells, self.inquiry = cells, inquiry
         self.headings: dict[str, str] = {}
+        self.referred_to = False
+        """Whether a distance table uses the ids."""
         chosen = (inquiry.given(role) for role in ROLES[inquiry.table] if role not in ("id", NAME))
         self._reserved = {heading.casefold() for heading in chosen if heading}
 
@@ -67,16 +75,15 @@ class Casting:
 def cast_points(table: RawTable, inquiry: Inquiry, *, needs_place: bool) -> Casting:
     """Every role but id, name and demand, which wait for what the distance table tells."""
     casting = Casting(table.cells, inquiry)
+    casting.referred_to = not needs_place
     if table.layer:
         casting.headings[GEOMETRY] = GEOMETRY
     else:
         _cast_place(casting, needs_place)
     for role in ROLES[inquiry.table]:
         if role in SITE_WORDS:
-            casting.cast(
-                role, [each for each in casting.named_for(role) if _holds_words(casting, each, role)]
-            )
-        elif role not in ("id", NAME, "demand", GEOMETRY, *GEOGRAPHIC, *PLANAR):
+            casting.cast(role, _columns_of_words(casting, role))
+        elif role not in ("id", NAME, "demand", GEOMETRY, POSITION, *GEOGRAPHIC, *PLANAR):
             casting.cast(role, casting.named_for(role))
     return casting
 
@@ -86,7 +93,10 @@ def id_candidates(casting: Casting) -> list[str]:
     spare = casting.spare
     canonical = sorted((each for each in spare if is_canonical(each, "id")), key=lambda each: each != "id")
     usual = [each for role in ("id", NAME, "row number") for each in spare if is_usual(each, role)]
-    return canonical or [heading for heading in usual if tells_rows_apart(casting.cells[heading], heading)]
+    lenient = casting.referred_to
+    return canonical or [
+        each for each in usual if tells_rows_apart(casting.cells[each], each if lenient else "")
+    ]
 
 
 def tells_rows_apart(values: pd.Series, heading: str = "") -> bool:
@@ -99,7 +109,11 @@ def tells_rows_apart(values: pd.Series, heading: str = "") -> bool:
 def cast_the_rest(casting: Casting, matched_id: str | None) -> None:
     """`matched_id` is the column that the distance table was found to refer to."""
     if matched_id is None:
-        casting.cast("id", id_candidates(casting)[:1])
+        named = next((each for each in casting.spare if is_usual(each, "id")), None)
+        casting.cast("id", likely := id_candidates(casting)[:1])
+        if named and not any(is_usual(each, "id") for each in likely) and not casting.inquiry.given("id"):
+            cause = f"The column {quoted(named)} has repeats or blanks, so it was not taken as the id"
+            casting.inquiry.remarks.append(Problem(cause, "", casting.inquiry.file))
     else:
         reason = ", whose values the distance table uses"
         casting.cast("id", [] if matched_id == NONE else [matched_id], reason=reason)
@@ -112,7 +126,9 @@ def cast_the_rest(casting: Casting, matched_id: str | None) -> None:
 
 def _cast_place(casting: Casting, needed: bool) -> None:
     found = {role: casting.named_for(role) for role in (*GEOGRAPHIC, *PLANAR)}
-    chosen = {role for role in (*found, GEOMETRY) if casting.inquiry.given(role) not in (None, NONE)}
+    chosen = {
+        role for role in (*found, GEOMETRY, POSITION) if casting.inquiry.given(role) not in (None, NONE)
+    }
     has_degrees = all(found[role] or role in chosen for role in GEOGRAPHIC)
     for axes in (GEOGRAPHIC, PLANAR):
         outranked = axes == PLANAR and has_degrees and not set(PLANAR) <= set(casting.cells)
@@ -122,7 +138,10 @@ def _cast_place(casting: Casting, needed: bool) -> None:
         casting.cast(role, candidates)
     placed = any(set(axes) <= set(casting.headings) for axes in (GEOGRAPHIC, PLANAR))
     casting.cast(GEOMETRY, [] if placed else [each for each in casting.spare if _holds_wkt(casting, each)])
-    if needed and not placed and GEOMETRY not in casting.headings and not casting.is_open(*found, GEOMETRY):
+    placed |= GEOMETRY in casting.headings
+    casting.cast(POSITION, [] if placed else [e for e in casting.spare if holds_positions(casting.cells[e])])
+    placed |= POSITION in casting.headings
+    if needed and not placed and not casting.is_open(*found, GEOMETRY, POSITION):
         axes = PLANAR if set(PLANAR) & set(casting.headings) else GEOGRAPHIC
         missing = [role for role in axes if role not in casting.headings]
         unlabelled = (each for each in casting.spare if not is_usual(each, "id"))
@@ -134,31 +153,48 @@ def _cast_place(casting: Casting, needed: bool) -> None:
 
 def _cast_demand(casting: Casting) -> None:
     named, numbers = casting.named_for("demand"), casting.spare_numbers()
+    cells = casting.cells
+    if len(named) == 1 and named != ["demand"]:
+        named = [*wider_counts(cells, named[0], [each for each in numbers if each not in named]), *named]
+    elif named:
+        named = list(dict.fromkeys([*likely_demands(cells, named), *named]))
     if named or not numbers:
         casting.cast("demand", named)
     else:
-        question = f"No column was recognised as the demand; it could be {listed(list(map(quoted, numbers)))}"
-        casting.cast("demand", numbers, question=question)
+        likely = likely_demands(cells, numbers)
+        seen = listed(list(map(quoted, likely or numbers)))
+        hint = f"it could be {seen}" if likely else f"{seen} cannot be a count"
+        casting.cast("demand", likely, question=f"No column was recognised as the demand; {hint}")
     if not named and not numbers and casting.inquiry.given("demand") is None and len(casting.cells):
         remark = Problem("There is no demand column, so every customer counts as 1", "", casting.inquiry.file)
         casting.inquiry.remarks.append(remark)
 
 
 def _remark_on_unused(casting: Casting) -> None:
-    inquiry = casting.inquiry
+    inquiry, numbers = casting.inquiry, casting.spare_numbers()
+    owners = [each for each in casting.spare if is_usual(each, "brand") or re.search(_RIVAL, tokens(each))]
     for role, meaning, unused in (
-        ("cost", "every site costs 1", casting.spare_numbers()),
-        ("firm", "either firm may use every site", casting.named_for("firm")),
+        ("cost", "every site costs 1", [each for each in numbers if re.search(_MONEY, tokens(each))]),
+        ("firm", "either firm may use every site", [*casting.named_for("firm"), *owners]),
+        ("status", "every site is a candidate", [e for e in casting.spare if "status" in tokens(e)]),
     ):
         if unused and role not in casting.headings and inquiry.given(role) is None:
             cause = f"No column was taken as the {role}, so {meaning}; {quoted(unused[0])} is only shown"
-            inquiry.remarks.append(Problem(cause, f"To use it, choose it as sites.{role}.", inquiry.file))
+            remedy = f"To use it, choose it as {inquiry.table}.{role}."
+            inquiry.remarks.append(Problem(cause, remedy, inquiry.file))
 
 
-def _holds_words(casting: Casting, heading: str, role: str) -> bool:
-    """A column called `state` or `owner` often means something else."""
-    words = as_ids(sampled(casting.cells[heading], 500)).tolist()
-    return is_canonical(heading, role) or any(usual_word(word, role) for word in words)
+def _columns_of_words(casting: Casting, role: str) -> list[str]:
+    """A column called `state` or `owner` often means something else, so its values must agree."""
+    cells, firm = casting.cells, casting.headings.get("firm")
+    named = [e for e in casting.named_for(role) if is_canonical(e, role) or words_in(cells[e], role) - {None}]
+    if named or (named := [each for each in casting.spare if is_flag(each, cells[each], role)][:1]):
+        return named
+    if role == "status":
+        return [firm] if firm and words_in(cells[firm], role) - {None} else []
+    texts = (e for e in casting.spare if not is_usual(e, NAME) and not is_usual(e, "id") and e != GEOMETRY)
+    few = (each for each in texts if not looks_numeric(cells[each]) and cells[each].nunique() <= _MOST_WORDS)
+    return [each for each in few if "follower" in words_in(cells[each], role)][:1]
 
 
 def _holds_wkt(casting: Casting, heading: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from foresite.core.document import TABLES, require_known_format, require_known_keys
-from foresite.core.errors import InputError, Problem, quoted
+from foresite.core.errors import InputError, Problem, quoted, warn
 from foresite.core.scenario import Scenario
 from foresite.files.choices import Choices, Inquiry
 from foresite.files.decoding import as_utf8
@@ -44,15 +44,15 @@ def scenario_bytes(scenario: Scenario) -> bytes:
     return ("{\n" + ",\n".join(entry(*each) for each in scenario.to_dict().items()) + "\n}\n").encode()
 
 
-def parse_upload(name: str, data: bytes) -> Scenario:
+def parse_upload(name: str, data: bytes, on_note: OnNote | None = None) -> Scenario:
     """A scenario from someone who may not read this machine's files, so it cannot name any."""
-    document = _parsed(Source(name, data))
+    document = _parsed(Source(name, data), {}, on_note)
     for table in TABLES:
         if isinstance(path := document.get(table), str):
             remedy = "Put the rows in the scenario itself, or upload the tables on the Market page."
             cause = f"An uploaded scenario cannot name a file, as {table} does: {quoted(path)}"
             raise InputError(Problem(cause, remedy, name))
-    return Scenario.from_dict(_with_tables_read(document, {}, None))
+    return Scenario.from_dict(_with_tables_read(document, {}, on_note))
 
 
 def read_document(
@@ -65,21 +65,27 @@ def read_document(
     """A scenario file's content, with its tables read. The files in `tables` replace the scenario's own."""
     document: dict[str, Any] = {}
     if path is not None:
-        document = _parsed(Source.at(path))
+        document = _parsed(Source.at(path), choices or {}, on_note)
         named = (name for name in TABLES if isinstance(document.get(name), str))
         document |= {name: Path(path).parent / document[name].replace("\\", "/") for name in named}
-    document |= {name: Path(file) for name, file in (tables or {}).items() if file is not None}
+    given = {name: Path(file) for name, file in (tables or {}).items() if file is not None}
+    if given and document.get("travel") is not None:  # other points are timed anew; other distances win
+        document.pop("travel" if "distances" in given else "distances", None)
+    document |= given
     return _with_tables_read(document, choices or {}, on_note)
 
 
-def _parsed(source: Source) -> dict[str, Any]:
-    inquiry = Inquiry("scenario", source.name, {})
+def _parsed(source: Source, choices: Choices, on_note: OnNote | None) -> dict[str, Any]:
+    own = {key: value for key, value in choices.items() if key == "scenario.encoding"}
+    inquiry = Inquiry("scenario", source.name, own)
     text = as_utf8(source.data, inquiry)
     if not text.lstrip().startswith((b"{", b"[")):
         remedy = "A scenario is a JSON file. A table goes to --customers or --sites, or to the Market page."
         inquiry.refuse("This is not a scenario" if text.strip() else "The file is empty", remedy)
     document = parse_json(text, inquiry)
     require_known_format(document)
+    for decision in (each for each in inquiry.decisions.values() if each.note):
+        (on_note or warn)(decision.told)
     return document
 
 
@@ -93,7 +99,7 @@ def _with_tables_read(document: dict[str, Any], choices: Choices, on_note: OnNot
         raise InputError(*(Problem(f"There are no {name}", remedy.format(name)) for name in missing))
     if not own and not choices and all(_is_as_saved(name, document.get(name)) for name in TABLES):
         return document
-    kept = {key: value for key, value in own.items() if key.rpartition(".")[2] not in choices}
+    kept = {key: value for key, value in own.items() if key.split(".", 1)[-1] not in choices}
     market = read_tables({name: document.get(name) for name in TABLES}, {**kept, **choices}).settled(on_note)
     if market.distances is not None and market.units.distance and document.get("units") is None:
         document["units"] = {"distance": market.units.distance}

@@ -100,7 +100,8 @@ class TableCheck:
         if column.unlimited:
             high &= np.isfinite(values)
         cause = "This is negative" if column.minimum == 0 else "This is too small"
-        self.report(low, name, cause, f"Use {column.minimum:g} or more.")
+        remedy = "If there is no route, leave it blank." if name == "distance" else ""
+        self.report(low, name, cause, remedy or f"Use {column.minimum:g} or more.")
         remedy = (
             "Use a larger unit." if column.maximum == LARGEST_NUMBER else f"Use {column.maximum:g} or less."
         )
@@ -145,6 +146,10 @@ def _plain(values: pd.Series) -> pd.Series:
         return pd.Series(index=values.index, dtype="str")
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "iub":
         return values
-    if pd.api.types.is_numeric_dtype(values):
+    too_long = pd.api.types.is_integer_dtype(values) and values.abs().max() > 2**53  # for a float to hold
+    if pd.api.types.is_numeric_dtype(values) and not too_long:
         return values.astype(float).replace([np.inf, -np.inf], np.nan)
-    return values.map(str, na_action="ignore").astype("str")
+    if isinstance(values.dtype, pd.StringDtype):
+        return values.astype("str")
+    texts = [id_text(cell) if isinstance(cell, float) else str(cell) for cell in values.tolist()]
+    return pd.Series(texts, index=values.index, dtype="str").mask(values.isna())

@@ -25,7 +25,8 @@ def checked_tables(
     customer_frame, site_frame = _customers(demand), _sites(supply)
     pairs = None
     if distances is not None:
-        pairs = _pairs(TableCheck(distances, "distances", problems), customer_frame["id"], site_frame["id"])
+        table = TableCheck(_with_index(distances, site_frame["id"]), "distances", problems)
+        pairs = _pairs(table, customer_frame["id"], site_frame["id"])
     if problems:
         raise InputError(*problems)
     return customer_frame, site_frame, pairs, axes
@@ -48,6 +49,19 @@ def _without_geometry(table: Any) -> Any:
     from foresite.core.market.layers import flatten  # GeoPandas is slow to import
 
     return flatten(table)
+
+
+def _with_index(pairs: Any, site_ids: pd.Series) -> Any:
+    """The ids that a frame has in its index become columns."""
+    if isinstance(pairs, pd.Series):
+        pairs = pairs.to_frame("distance")
+    if not isinstance(pairs, pd.DataFrame) or "customer" in pairs or "file" in pairs.attrs:
+        return pairs
+    if pairs.index.nlevels == 2:
+        named = set(pairs.index.names) == {"customer", "site"}
+        return pairs.reset_index(names=None if named else ["customer", "site"])
+    only_sites = pairs.columns.map(id_text).isin(site_ids).all()
+    return pairs.reset_index(names="customer") if only_sites or pairs.index.name == "customer" else pairs
 
 
 def _coordinates(customers: TableCheck, sites: TableCheck, *, needed: bool) -> Axes | None:

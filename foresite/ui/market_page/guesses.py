@@ -43,7 +43,7 @@ def show_guesses(reading: Reading, tables: list[str], choose: Choose) -> None:
 
 
 def _place(decision: Decision) -> int:
-    return list(LABELS).index(decision.topic)
+    return list(LABELS).index(decision.topic.partition(".")[0])
 
 
 def _is_prominent(decision: Decision) -> bool:
@@ -57,11 +57,12 @@ def _control(decision: Decision, choose: Choose, place: str) -> None:
     options = dict(decision.options)
     if decision.value is not None:
         options.setdefault(decision.value, decision.value)
+    topic, _, word = decision.topic.partition(".")
     asked = place == "question"
     # A new guess makes a new widget: one in a closed popover would not hear of a change, and send the old.
     key = f"market-{place}-{decision.key}-{hash((decision.value, *options))}"
     st.selectbox(
-        LABELS[decision.topic],
+        plain(f"{LABELS[topic]}: {word}" if word else LABELS[topic]),
         list(options),
         None if decision.value is None else list(options).index(decision.value),
         lambda value: options.get(value, value),

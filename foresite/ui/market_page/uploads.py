@@ -71,7 +71,7 @@ def show_upload_controls(session: Session) -> None:
         show_problems(reading.problems)
         ready = reading.market is not None and not reading.questions
         offer(session, partial(_scenario, session, upload, reading), ready=ready)
-        show_problems(reading.remarks, warning=True)
+        show_problems(reading.cautions, warning=True)
         if upload.choices:
             st.button("Forget my choices", type="tertiary", on_click=upload.choices.clear)
 

@@ -11,6 +11,7 @@ LABELS = {
     "x": "x",
     "y": "y",
     "geometry": "Shape (WKT)",
+    "position": "Latitude, longitude",
     "demand": "Demand",
     "radius": "Own radius",
     "choice_limit": "Sites considered",
@@ -34,6 +35,9 @@ LABELS = {
     "crs": "Coordinate system",
     "swap": "Latitude and longitude",
     "layout": "Layout",
+    "markers": "Odd distances",
+    "gaps": "Missing pairs",
+    "only": "Rows kept",
 }
 VALUES = {
     "firm": {"either": "Either", "leader": "Ours", "follower": "Rival's"},

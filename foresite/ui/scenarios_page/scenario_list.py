@@ -53,7 +53,7 @@ def show_upload(session: Session) -> None:
         st.caption("A file downloaded here holds the whole scenario. It also runs with `foresite solve`.")
         return
     with guarded():
-        scenario = parse_upload(upload.name, upload.getvalue())
+        scenario = parse_upload(upload.name, upload.getvalue(), lambda note: notify(plain(note)))
         session.start(scenario.replace(name=scenario.name or upload.name.rpartition(".")[0]))
         _go_to_work(session)
 

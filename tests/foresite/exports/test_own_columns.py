@@ -62,16 +62,16 @@ def test_a_workbook_keeps_long_numbers_and_any_text():
         sheet = ElementTree.fromstring(archive.read("xl/worksheets/sheet3.xml"))
     assert "end_xFFFF_" in sheet.itertext()
     found = sheet_columns(content)
-    assert found["code"] == [str(LONG), "", 3, str(-LONG), 10**15 - 1]
+    assert found["code"] == [str(LONG), "", "3", str(-LONG), str(10**15 - 1)]
     assert found["text"][:4] == texts[:4]
 
 
 def test_layers_keep_whole_numbers_beside_blanks():
     case = with_columns(code=pd.array([LONG, None, 3, 4, 5], "Int64"))
     properties = [each["properties"] for each in json.loads(geojson(*case))["features"]]
-    assert [each["code"] for each in properties if each["layer"] == "customers"] == [LONG, None, 3, 4, 5]
+    assert [each["code"] for each in properties if each["layer"] == "customers"] == [str(LONG), None, *"345"]
     first = gpd.read_file(io.BytesIO(geopackage(*case)), layer="customers", rows=1)
-    assert first["code"].tolist() == [LONG]
+    assert first["code"].tolist() == [str(LONG)]
 
 
 def test_too_many_columns_for_a_geopackage_are_counted():

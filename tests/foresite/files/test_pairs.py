@@ -58,8 +58,7 @@ def test_time_or_length_is_asked_about_and_its_unit_is_kept():
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (LONG + "010,A,3\n", "d.csv, row 7, column 'customer': No customer has this id ('010')"),
-        (LONG.replace("00", ""), "lost its leading zeros"),
+        (LONG.replace("009", "010"), "d.csv, row 6, column 'customer': No customer has this id ('010')"),
         (LONG + "007,A,3\n", "rows 2, 7, column 'customer': A pair is listed more than once"),
         (LONG.replace(",4", ",-4"), "row 3, column 'distance': This is negative"),
         (LONG.replace("1.5", "1,500"), "row 2: There are more cells than headings"),
@@ -68,7 +67,7 @@ def test_time_or_length_is_asked_about_and_its_unit_is_kept():
         (WIDE.replace(",B", ",C"), "d.csv: No site has this id ('C')"),
         ("customer,site\n007,A\n", "needs a column for the distance"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_faults_are_named(table, message):
     assert message in refusal(distances=table)

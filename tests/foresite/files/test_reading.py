@@ -125,12 +125,13 @@ def test_firms_and_statuses_go_by_their_usual_words():
 
 def test_problems_of_all_tables_come_together_under_the_files_own_rows_and_headings():
     customers = "Title\n\nid,lng,lat,pop\na,8.5,,1\nb,8.5,47.3,many\nb,8.5,47.3,-4\n"
-    assert refusal(customers, SITES.replace("leader", "acme")).splitlines() == [
+    assert refusal(customers, SITES.replace("follower", "")).splitlines() == [
         "c.csv, row 4, column 'lat': The coordinate is missing. Fill it in, or delete the row.",
         "c.csv, rows 5, 6, column 'id': An id is used more than once ('b'). Give every row an id of its own.",
         "c.csv, row 5, column 'pop': This is not a number ('many'). Write a plain number.",
         "c.csv, row 6, column 'pop': This is negative ('-4'). Use 0 or more.",
-        "s.csv, row 2, column 'firm': This is not a firm ('acme'). Use one of: either, leader, follower.",
+        "s.csv, row 3, column 'firm': An open site must belong to a firm ('either'). "
+        "Set its firm to leader (ours) or follower (the rival's).",
     ]
 
 
