@@ -6,14 +6,17 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from solvers.arrays import Sites, sites_of
+from solvers.algorithms.rows import rows_of
+from solvers.arrays import Sites
 from solvers.engines.formulation import Formulation
+from solvers.feasible_set import FeasibleSet
 from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
-from solvers.models.choice.huff.appeal import Appeal, Firm
-from solvers.models.choice.huff.formulation import HuffFormulation
+from solvers.models.choice.huff.firm import Firm
 from solvers.models.choice.huff.leader import Leader
-from solvers.models.choice.huff.tree import Tree
+from solvers.models.choice.huff.master import HuffMaster
+from solvers.models.choice.huff.search import Search
+from solvers.models.choice.huff.utilities import Utilities
 from solvers.models.choice.parameters import ChoiceParameters
 from solvers.models.choice.rule import SplitDemand
 from solvers.models.choice.scale import suggest_scale
@@ -29,6 +32,8 @@ class _Budgets(Parameters):
 
 
 class HuffParameters(ChoiceParameters, _Budgets):
+    """Both budgets, the split-demand rule, and whether the firms may share a site."""
+
     co_location: Annotated[
         bool,
         parameter(
@@ -40,6 +45,8 @@ class HuffParameters(ChoiceParameters, _Budgets):
 
 
 class Huff(Game[HuffParameters]):
+    """Both firms' problems are solved by the branch-and-cut in `search`."""
+
     declaration = HuffParameters
     wording = Wording(
         question="Customers split their spending and the rival reacts",
@@ -53,8 +60,17 @@ class Huff(Game[HuffParameters]):
     def suggest(cls, instance: Instance) -> dict[str, Any]:
         return {**suggest_parameters(instance), "radius": None, **suggest_scale(instance)}
 
+    @property
+    def smallest_term(self) -> float:
+        """A plan may win any share of a customer, however small, so next to nothing counts as 0."""
+        return 1e-26 * super().smallest_term
+
+    @cached_property
+    def _rule(self) -> SplitDemand:
+        return SplitDemand(self.instance, self.parameters)
+
     def prepare(self, run: Run) -> None:
-        self._appeal = Appeal(self._rule)
+        self._utilities = Utilities(self._rule)
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:
         return self.leader(run.subproblem()).evaluate(plan)
@@ -69,50 +85,42 @@ class Huff(Game[HuffParameters]):
         self._explore(run, most_nodes=math.inf)
 
     def warm_start(self, run: Run) -> None:
-        leader = self.leader(run)
-        leader.climb_from(leader.first_plan())
-        for reply in leader.pool.replies:
+        for reply in self._explore(run, most_nodes=0).pool.keys:
             run.remember(reply)
 
     def formulation(self, run: Run) -> Formulation:
-        return HuffFormulation(self.leader(run))
-
-    @cached_property
-    def _rule(self) -> SplitDemand:
-        return SplitDemand(self.instance, self.parameters)
+        assert run.record.bound is not None
+        return HuffMaster(self.leader(run), run.record.bound)
 
     def leader(self, run: Run) -> Leader:
-        instance, parameters, useful = self.instance, self.parameters, self._appeal.useful
-        ours, theirs = (
-            Firm(np.flatnonzero(trading), np.flatnonzero(may & useful), cost, budget)
-            for trading, may, cost, budget in (
-                (instance.leader_open, instance.leader_may, instance.cost, parameters.leader_budget),
-                (
-                    instance.follower_open,
-                    instance.follower_may,
-                    instance.follower_cost,
-                    parameters.follower_budget,
-                ),
-            )
-        )
-        contested = instance.follower_may & (not parameters.co_location)
-        return Leader(self._appeal, ours, theirs, contested, sites_of(self.forced), run)
+        """The leader's objective, reporting to this run."""
+        instance, feasible, useful = self.instance, self.feasible, self._utilities.useful
+        ours = Firm(np.flatnonzero(instance.leader_open), feasible)
+        if not feasible.has_rules:  # a rule may call for a site that nobody would use
+            ours = ours.without(~(useful | feasible.required | feasible.closable))
+        may, none = instance.follower_may & useful, np.zeros_like(useful)
+        cost = np.where(may, instance.follower_cost, 0.0)
+        replies = FeasibleSet(may, none, cost, self.parameters.follower_budget, rows_of(), none)
+        theirs = Firm(np.flatnonzero(instance.follower_open), replies)
+        return Leader(self._utilities, ours, theirs, may & (not self.parameters.co_location), run)
 
-    def _explore(self, run: Run, most_nodes: float) -> None:
-        leader = self.leader(run)
+    def _explore(self, run: Run, most_nodes: float) -> Leader:
+        leader, demand = self.leader(run), self._utilities.total_demand
         start = leader.first_plan()
-        tree = Tree(leader, leader.firm, self._appeal, run, leader.forced, start)
+        search = Search(leader, leader.firm, self._utilities, run, start)
 
         def report_bound() -> None:
-            best, demand = run.best, self._appeal.total_demand
-            run.update_bound(best.value if best and tree.finished else demand * min(tree.bound, 1.0))
+            run.update_bound(
+                run.best.value if run.best and search.finished else demand * min(search.bound, 1)
+            )
+            run.record.nodes = search.nodes
 
         report_bound()
         try:
-            leader.climb_from(start)
-            while not tree.finished and run.record.nodes < most_nodes:
-                tree.step()
-                run.record.nodes += 1
+            leader.improve(start)
+            while not search.finished and search.nodes < most_nodes:
+                search.step()
                 report_bound()
         finally:
             report_bound()
+        return leader

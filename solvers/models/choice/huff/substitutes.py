@@ -8,35 +8,39 @@ at most a fixed amount to the leader, whatever its plan, so a cut adds  amount �
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints, Sites
-from solvers.models.choice.huff.appeal import Appeal, Firm
+from solvers.models.choice.huff.firm import Firm
+from solvers.models.choice.huff.utilities import Utilities
+from solvers.tolerances import ROUNDING
 
 LINKS = 4
 
 
 class Substitutes:
-    def __init__(self, appeal: Appeal, follower: Firm, contested: Bools) -> None:
-        self._appeal, self._follower, self._contested = appeal, follower, contested
+    """The chains of one follower. `contested` marks the sites that it loses if the leader takes them."""
+
+    def __init__(self, utilities: Utilities, follower: Firm, contested: Bools) -> None:
+        self._utilities, self._follower, self._contested = utilities, follower, contested
         self._alike: dict[int, Ints] = {}
 
-    def chains(self, reply: Sites, resistance: Floats, counts_from: Floats) -> tuple[Ints, Floats]:
+    def chains(self, reply: Sites, competition: Floats, threshold: Floats) -> tuple[Ints, Floats]:
         """A row of links for each contested site of the reply, and what the step past each is worth."""
         links = self._links(reply)
-        appeal = self._appeal
-        utility = appeal.utility[links] * (links >= 0)[:, :, None]
+        utilities = self._utilities
+        utility = utilities.matrix[links] * (links >= 0)[:, :, None]
         # Only the customers who count the first link lose anything. A better link earns them no credit.
-        head = utility[:, :1] * (utility[:, :1] >= counts_from)
+        head = utility[:, :1] * (utility[:, :1] >= threshold)
         kept = np.minimum.accumulate(np.concatenate([head, utility[:, 1:], 0 * head], axis=1), axis=1)
         drop = kept[:, :-1] - kept[:, 1:]
-        lowest = np.maximum(resistance - (head - kept).sum(axis=0), appeal.outside)
+        lowest = np.maximum(competition * (1 - ROUNDING) - (head - kept).sum(axis=0), utilities.outside)
         before, after = lowest[:-1], lowest[1:]
         # A leader of utility U gains drop · U / ((U + before)(U + after)), and U includes the first link.
         leader = np.maximum(head, np.sqrt(before) * np.sqrt(after))
         gain = drop / (leader + after) * (leader / (leader + before))
-        return np.maximum(links, 0), gain @ appeal.weight
+        return np.maximum(links, 0), gain @ utilities.weight
 
     def _links(self, reply: Sites) -> Ints:
         """No site is in two chains, and any choice of one link from each is affordable. −1 pads."""
-        follower = self._follower
+        follower = self._follower.feasible
         heads = [site for site in reply if self._contested[site]]
         links = np.full((len(heads), LINKS), -1)
         links[:, 0] = heads
@@ -45,8 +49,8 @@ class Substitutes:
         unused[list(reply)] = False
         for row, head in enumerate(heads):
             if head not in self._alike:
-                nearest = self._appeal.alike(head, follower.candidates)[:64]
-                self._alike[head] = follower.candidates[nearest]
+                candidates = np.flatnonzero(follower.allowed)
+                self._alike[head] = candidates[self._utilities.alike(head, candidates)[:64]]
             alike = self._alike[head]
             chosen = alike[unused[alike] & (follower.cost[alike] <= follower.cost[head] + spare)][: LINKS - 1]
             links[row, 1 : 1 + len(chosen)] = chosen

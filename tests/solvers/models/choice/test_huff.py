@@ -3,13 +3,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 import foresite
 from foresite.core.errors import InputError
 from foresite.datasets.generators import generate
 from solvers.arrays import sites_of
-from solvers.models.choice.huff.relaxation import Relaxation
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
 from tests.support.brute_huff import BruteHuff, random_huff
@@ -79,32 +77,22 @@ def test_cuts_hold_for_plans_that_take_the_replys_sites(seed):
         rows(plan): brute.value(plan) for plan in draw.sample(brute.plans(), min(12, len(brute.plans())))
     }
     for reply in draw.choices(brute.replies(), k=6):
-        taken = tuple(sorted({*sites_of(game.forced), *draw.choice(list(values))[:1]}))
-        sites = np.setdiff1d(np.flatnonzero(game.choosable), taken)
+        taken = tuple(sorted({*sites_of(game.feasible.required), *draw.choice(list(values))[:1]}))
+        sites = np.setdiff1d(np.flatnonzero(game.feasible.allowed), taken)
         point = np.array([draw.choice([0, 0, 1, draw.random()]) for _ in sites], dtype=float)
         constant, gains = leader.pool.cut(
-            leader.stance(taken, sites, point), sites, leader.pool.add(rows(reply))
+            leader.point(taken, sites, point), sites, leader.pool.add(rows(reply))
         )
         for plan, value in values.items():
             if set(taken) <= set(plan):
                 assert demand * (constant + gains @ np.isin(sites, plan)) >= value - 1e-9 * demand
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_relaxation_matches_a_library_solver(seed):
-    draw = np.random.default_rng(seed)
-    constants, gains = draw.random(90), draw.random((90, 12)) * (draw.random((90, 12)) < 0.6)
-    rules = np.vstack([draw.integers(1, 4, 12), -1.0 * (draw.random((2, 12)) < 0.2)])
-    limits = np.array([draw.choice([1.0, 4.0, 7.5]), -1, -1])
-    relaxation = Relaxation(constants[:1], gains[:1], rules, limits)
-    bound, point, _ = relaxation.solve()
-    while bound >= 0 and (heights := constants + gains @ point).min() < bound - 1e-9:
-        relaxation.add_cut(constants[heights.argmin()], gains[heights.argmin()])
-        bound, point, _ = relaxation.solve()
-
-    rows = np.block([[-gains, np.ones((90, 1))], [rules, np.zeros((3, 1))]])
-    library = linprog([0] * 12 + [-1], rows, np.append(constants, limits), bounds=[(0, 1)] * 12 + [(0, None)])
-    assert bound == pytest.approx(-library.fun) if library.success else bound < 0
+@pytest.mark.parametrize("seed", range(15))
+def test_the_search_agrees_with_brute_force_with_no_memory_for_nodes_and_replies(seed, monkeypatch):
+    monkeypatch.setattr("solvers.models.choice.huff.search.Search.memory", 0)
+    monkeypatch.setattr("solvers.models.choice.huff.pool.MOST_REPLIES", 2)
+    assert_agrees(*solved_by_brute_force(seed), method="search")
 
 
 @pytest.mark.parametrize("choice", [{"choice_limit": 1}, {"choice_limit": 2}, {"choice_limit": None}])

@@ -12,8 +12,8 @@ from solvers.models.choice.limited_choice.problem import CLOSED, FREE, OPEN, rev
 from solvers.models.choice.limited_choice.relaxation import Relaxation
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
-from tests.support.brute_limited_choice import BruteLimitedChoice
-from tests.support.markets import in_other_money, random_budgets, random_document
+from tests.support.brute_limited_choice import BruteLimitedChoice, random_limited_choice
+from tests.support.markets import in_other_money
 
 FORMULATIONS = ["outer-approximation", "benders", "hybrid"]
 
@@ -25,31 +25,6 @@ def street():
         "sites": [{"id": "west", "x": 0, "y": 0, "cost": 8}, {"id": "east", "x": 3, "y": 0, "cost": 10}],
         "model": {"name": "limited-choice", "outside_utility": 1},
     }
-
-
-def awkward_market(seed):
-    draw = random.Random(f"limited choice {seed}")
-    document = random_document(seed, customers=draw.choice([1, 9, 9, 14]), sites=draw.choice([7, 9]))
-    budgets = random_budgets(seed, document)
-    document["model"] = {
-        "name": "limited-choice",
-        "choice_limit": draw.choice([None, None, 1, 2, 3, 6]),
-        "decay": draw.choice([0, 1, 2, 2, 2, 8, 300]),
-        "decay_form": draw.choice(["power", "power", "exponential"]),
-        "min_distance": draw.choice([1e-6, 0.1, 1]),
-        "outside_utility": draw.choice([0, 0.01, 0.3, 1, 1, 5]),
-        "margin": draw.choice([0, 0.3, 1, 1, 1, 4, 1000]),
-        "radius": budgets["radius"],
-        "leader_budget": draw.choice([None, None, budgets["leader_budget"], budgets["leader_budget"] + 6]),
-    }
-    if draw.random() < 0.4:
-        for customer in document["customers"]:
-            customer["choice_limit"] = draw.choice([None, 1, 2, 4, 7])
-            customer["outside_utility"] = draw.choice([None, 0, 0.5, 2])
-    if draw.random() < 0.5:
-        for pair in document.get("distances", ()):
-            pair["utility"] = draw.choice([None, 0, 1, 2, 0.25])
-    return document
 
 
 def town(seed, customers, sites, **parameters):
@@ -91,13 +66,13 @@ def test_a_street_checked_by_hand():
 @pytest.mark.parametrize("method", ["search", "heuristic", "gurobi", "scip"])
 @pytest.mark.parametrize("seed", range(30))
 def test_every_method_agrees_with_brute_force(seed, method):
-    agrees(awkward_market(seed), method)
+    agrees(random_limited_choice(seed), method)
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize("seed", range(16))
 def test_every_formulation_agrees_with_brute_force(seed, formulation):
-    agrees(awkward_market(seed), "scip" if seed % 2 else "gurobi", formulation)
+    agrees(random_limited_choice(seed), "scip" if seed % 2 else "gurobi", formulation)
 
 
 @pytest.mark.parametrize(("limit", "budget"), [(1, 200), (3, None), (None, 200)])
@@ -111,7 +86,7 @@ def test_the_engines_match_the_search_beyond_brute_force(limit, budget):
 @pytest.mark.parametrize("seed", range(30))
 def test_cuts_and_bounds_hold_for_every_plan_however_few_the_steps(seed):
     draw = np.random.default_rng(seed)
-    document = awkward_market(seed) if seed % 2 else town(seed, 8, 9, choice_limit=seed // 2 % 7 + 1)
+    document = random_limited_choice(seed) if seed % 2 else town(seed, 8, 9, choice_limit=seed // 2 % 7 + 1)
     problem = foresite.Scenario.from_dict(document).game().problem
     customers = np.arange(len(problem.preferences.weight))
     relaxation = Relaxation(problem, Run(Record(minimise=False)), group=customers)

@@ -1,57 +1,34 @@
 """A market's utilities, in the form that the compiled loops read."""
 
-from dataclasses import dataclass
+import math
 from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Sites, widened
+from solvers.arrays import Floats, Ints
 from solvers.errors import Unsolvable
-from solvers.models.choice.huff.shares import Lottery, Places, draw_lottery, hold
+from solvers.models.choice.huff.cuts import Linearisation, Ranks, considered_utility, linearise
 from solvers.models.choice.rule import SplitDemand
+from solvers.tolerances import PRUNE_WITHIN
 
 _DECISIVE_GAP = 25.0
-"""A site whose log utility is this far above another's leaves it 1e-11 of the customer."""
+"""The least to which a gap in log utility is narrowed: it leaves the worse site 1e-11 of the customer."""
 _WIDEST_SPAN = 1300.0
 """The range of log utilities that floats can hold, with room to spare for sums."""
 _NOTHING = 1e-300
 """Stands for no outside option, so that no share is 0 / 0."""
-_JUDGES = 256
+_SAMPLE = 256
 """How many customers' rankings decide which sites are alike."""
+NO_SITES, NO_POINT = np.zeros(0, dtype=np.int64), np.zeros(0)
 
 
-@dataclass(frozen=True, eq=False)
-class Firm:
-    trading: Ints
-    """The sites that it has whatever it decides."""
-    candidates: Ints
-    cost: Floats
-    """By row of the site table."""
-    budget: float
-
-    def left_after(self, sites: Sites) -> float:
-        return float(widened(self.budget) - self.cost[list(sites)].sum())
-
-    def additions(self, sites: Sites) -> Ints:
-        """The candidates that it could still afford to add to `sites`."""
-        fits = self.cost <= self.left_after(sites)
-        fits[list(sites)] = False
-        return self.candidates[fits[self.candidates]]
-
-    def after_opening(self, sites: Sites) -> "Firm":
-        budget = max(self.budget - float(self.cost[list(sites)].sum()), 0.0)
-        return Firm(self.with_trading(sites), self.additions(sites), self.cost, budget)
-
-    def with_trading(self, sites: Sites) -> Ints:
-        return np.array([*self.trading.tolist(), *sites], dtype=np.int64)
-
-    def most_of(self, sites: Ints, money: float) -> int:
-        """How many of these sites the money can buy."""
-        return int(np.count_nonzero(np.sort(self.cost[sites]).cumsum() <= money * (1 + 1e-12)))
+def just_above(share: float, times: float = 1.0) -> float:
+    """What must be beaten to improve on a share. The addend only keeps a search clear of underflow."""
+    return share * (1 + math.copysign(times * PRUNE_WITHIN, share)) + 1e-100
 
 
-class Appeal:
-    """Only the customers with demand, each with its utilities rescaled to fit a float."""
+class Utilities:
+    """The utility matrix of the customers with demand, each rescaled so that its utilities fit a float."""
 
     def __init__(self, rule: SplitDemand) -> None:
         instance = rule.instance
@@ -61,36 +38,36 @@ class Appeal:
         logs[:, :-1][:, ~present] = -np.inf
         utility = np.exp(_centred(logs, customers), out=logs)
 
-        self.total_demand = float(instance.demand.sum())
+        self.total_demand = float(instance.demand.sum()) or 1.0
         self.weight: Floats = instance.demand[customers] / self.total_demand
+        """Values are shares of all demand."""
         self.limit: Ints = rule.limit[customers]
         self.outside: Floats = np.maximum(utility[:, -1], _NOTHING)
-        self.utility: Floats = np.ascontiguousarray(utility[:, :-1].T)
+        self.matrix: Floats = np.ascontiguousarray(utility[:, :-1].T)
         """Sites by customers."""
-        self.useful = self.utility.any(axis=1)
+        self.useful = self.matrix.any(axis=1)
         self._favourites = np.argsort(-utility[:, :-1], axis=1).astype(np.uint32)
 
-    def held(self, sites: Ints) -> tuple[Floats, Floats]:
+    def considered(self, sites: Ints) -> tuple[Floats, Floats]:
         """Per customer: the utility of a firm with these sites, and what another must beat to count."""
-        return hold(self.utility, self.limit, sites)
+        return considered_utility(self.matrix, self.limit, sites)
 
-    def lottery(self, weight: Floats, certain: Ints, sites: Ints, point: Floats) -> Lottery:
-        if not len(sites):
-            utility, threshold = self.held(certain)
+    def linearised(self, weight: Floats, certain: Ints, sites: Ints, point: Floats) -> Linearisation:
+        """The tightest cut where `certain` are open, and `sites` to the extent `point`."""
+        if not len(point):
+            utility, threshold = self.considered(certain)
             customers = np.arange(len(weight), dtype=np.uint32)
-            return Lottery(threshold, utility, np.zeros(len(weight)), customers, utility, weight)
-        return draw_lottery(
-            self.utility, self._rank, self._favourites, self.limit, weight, certain, sites, point
-        )
+            return Linearisation(threshold, utility, np.zeros(len(weight)), customers, utility, weight)
+        return linearise(self.matrix, self._rank, self._favourites, self.limit, weight, certain, sites, point)
 
     def alike(self, site: int, among: Ints) -> Ints:
-        """Places in `among`, starting with the sites that customers rank most as they rank `site`."""
+        """Positions in `among`, starting with the sites that customers rank most as they rank `site`."""
         profiles, norms = self._profiles
         unlikeness = norms[among] - 2 * (profiles @ profiles[site])[among]
         return np.argsort(unlikeness, kind="stable")
 
     @cached_property
-    def _rank(self) -> Places:
+    def _rank(self) -> Ranks:
         """Sites by customers: each site's place among the customer's favourites."""
         rank = np.empty_like(self._favourites)
         np.put_along_axis(rank, self._favourites, np.arange(rank.shape[1], dtype=np.uint32), axis=1)
@@ -98,8 +75,8 @@ class Appeal:
 
     @cached_property
     def _profiles(self) -> tuple[Floats, Floats]:
-        judges = slice(None, None, len(self.weight) // _JUDGES + 1)
-        ranks = np.where(self.utility[:, judges] > 0, self._rank[:, judges], len(self.utility))
+        sample = slice(None, None, len(self.weight) // _SAMPLE + 1)
+        ranks = np.where(self.matrix[:, sample] > 0, self._rank[:, sample], len(self.matrix))
         # Whole numbers add up exactly in any order, so every machine finds the same sites alike.
         profiles = np.round(16 * np.sqrt(ranks))
         return profiles, np.square(profiles).sum(axis=1)
@@ -112,7 +89,8 @@ def _centred(logs: Floats, customers: Ints) -> Floats:
     low, high = logs.min(axis=1, where=usable, initial=np.inf), logs.max(axis=1)
     for row in np.flatnonzero(high - low > _WIDEST_SPAN):
         levels, place = np.unique(logs[row, usable[row]], return_inverse=True)
-        narrowed = np.cumsum(np.minimum(np.diff(levels, prepend=levels[0]), _DECISIVE_GAP))
+        widest = max(_DECISIVE_GAP, _WIDEST_SPAN / len(levels))
+        narrowed = np.cumsum(np.minimum(np.diff(levels, prepend=levels[0]), widest))
         if narrowed[-1] > _WIDEST_SPAN:
             raise Unsolvable(
                 "The decay is so steep that the appeal of sites to customer {customers} "
