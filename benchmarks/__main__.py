@@ -1,46 +1,72 @@
+"""Measures some sections or all, keeps the others, and rewrites docs/benchmarks.md."""
+
 import argparse
 import json
 import os
 import platform
 import re
+import subprocess
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import psutil
 
+from benchmarks.comparison import compare
 from benchmarks.heuristic import hit_rates
 from benchmarks.measure import measure
 from benchmarks.report import write_report
-from benchmarks.rows import ROWS
+from benchmarks.rows import ROWS, Row
 from benchmarks.waiting import waits
 
 RESULTS = Path(__file__).with_name("results.json")
+WITHOUT_ROWS: dict[str, Callable[[], Any]] = {"heuristic": hit_rates, "waiting": waits}
+SECTIONS = [*dict.fromkeys(row.section for row in ROWS), *WITHOUT_ROWS]
+_PUBLIC = {row.section for row in ROWS if row.is_public}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        prog="python -m benchmarks", description="Measure, and rewrite the tables."
-    )
+def main(words: list[str] | None = None) -> None:
+    """A section is replaced whole, so that its figures always come from one run."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all but long")
     parser.add_argument("--public", type=Path, help="the folder that holds chen/, lin-tian/ and guo/")
-    parser.add_argument("--only", default="^(?!long)", help="a pattern for 'section: model: row'")
-    parser.add_argument("--results", type=Path, default=RESULTS, help="where the measurements are kept")
-    arguments = parser.parse_args()
-    for row in ROWS:
-        if re.search(arguments.only, row.key) and (arguments.public or not row.is_public):
-            _keep(arguments.results, row.key, measure(row, arguments.public))
-    for name, work in (("heuristic", hit_rates), ("waiting", waits)):
-        if re.search(arguments.only, name):
-            _keep(arguments.results, name, work())
-    if arguments.results == RESULTS:
-        write_report(json.loads(RESULTS.read_bytes()))
+    parser.add_argument("--only", help="print the rows whose 'section: model: row' matches, and keep nothing")
+    arguments = parser.parse_args(words)
+    possible = [each for each in SECTIONS if arguments.public or each not in _PUBLIC]
+    if refused := set(arguments.sections) - set(possible):
+        parser.error(f"{min(refused)} {'needs --public' if min(refused) in _PUBLIC else 'is not a section'}")
+    if arguments.only:
+        for row in ROWS:
+            if row.section in possible and re.search(arguments.only, row.key):
+                _measured(row, arguments.public)
+        return
+    for section in arguments.sections or [each for each in possible if each != "long"]:
+        source, loads = _commit(), [os.getloadavg()[1]]
+        found = {section: WITHOUT_ROWS[section]()} if section in WITHOUT_ROWS else {}
+        for row in (row for row in ROWS if row.section == section):
+            found[row.key] = _measured(row, arguments.public)
+            loads.append(os.getloadavg()[1])
+        note = f"Measured at commit `{source}` on {_machine()}; load average {sum(loads) / len(loads):.1f}."
+        write_report(_keep(section, {**found, f"{section}: how": note}))
 
 
-def _keep(path: Path, key: str, measured: Any) -> None:
-    print(key, measured, flush=True)
-    kept = json.loads(path.read_bytes()) if path.exists() else {}
-    kept.update({key: measured, "machine": _machine()})
+def _measured(row: Row, public: Path | None) -> Any:
+    found = compare(row) if row.section == "ratio" else measure(row, public)
+    print(row.key, json.dumps(found), flush=True)
+    return found
+
+
+def _keep(section: str, found: dict[str, Any]) -> dict[str, Any]:
+    earlier = json.loads(RESULTS.read_bytes())
+    kept = {key: value for key, value in earlier.items() if key.partition(":")[0] != section} | found
     lines = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in sorted(kept.items())]
-    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    RESULTS.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    return kept
+
+
+def _commit() -> str:
+    command = ["git", "rev-parse", "--short", "HEAD"]
+    return subprocess.run(command, cwd=RESULTS.parent, capture_output=True, text=True).stdout.strip()
 
 
 def _machine() -> str:

@@ -9,28 +9,25 @@ from pathlib import Path
 from typing import Any
 
 import foresite
-from benchmarks.rows import BASELINE_LIMIT, Row
-from foresite.core.solving import formulations_for
+from benchmarks.rows import Row
 
 Measurement = dict[str, Any]
 
 
 def measure(row: Row, public: Path | None) -> Measurement:
-    """Our method, and whatever the row's section holds it against. They must agree."""
-    _apart(_solve, row, public, None, 0.5)  # compiles, which would count towards the peak
-    measured = _apart(_solve, row, public, None, row.limit)
+    """Our method by the clock, and in the section `auto` our branch-and-cut too. They must agree."""
+    _apart(_solve, row, public, 0.5)  # compiles, which would count towards the peak
+    measured = _apart(_solve, row, public, row.limit)
     if row.section == "auto":
-        _apart(_solve, row, public, None, 0.5, "scip")
-        measured["scip"] = _apart(_solve, row, public, None, row.limit, "scip")
-        _require_agreement(row, measured, measured["scip"])
-    if row.section == "ratio":
-        measured["baselines"], limit = {}, BASELINE_LIMIT
-        for formulation in reversed(formulations_for(row.model)):
-            baseline = measured["baselines"][formulation] = _apart(_solve, row, public, formulation, limit)
-            _require_agreement(row, measured, baseline)
-            # Only the fastest baseline counts, so the next need not run for longer than this one.
-            limit = min(limit, baseline["seconds"]) if baseline["status"] == "optimal" else limit
+        _apart(_solve, row, public, 0.5, "scip")
+        measured["scip"] = _apart(_solve, row, public, row.limit, "scip")
+        require_agreement(row, measured, measured["scip"])
     return measured
+
+
+def publishable_method(scenario: foresite.Scenario) -> str:
+    """What `auto` picks. Gurobi's licence forbids publishing its times, so SCIP stands in for it."""
+    return scenario.game().fastest_method().replace("gurobi", "scip")
 
 
 def _apart(function: Any, *arguments: Any) -> Measurement:
@@ -38,14 +35,11 @@ def _apart(function: Any, *arguments: Any) -> Measurement:
         return process.submit(function, *arguments).result()
 
 
-def _solve(
-    row: Row, public: Path | None, formulation: str | None, limit: float, method: str = ""
-) -> Measurement:
+def _solve(row: Row, public: Path | None, limit: float, method: str = "") -> Measurement:
     scenario = row.scenario(public)
-    # Gurobi's licence forbids publishing its times, so SCIP stands in wherever auto would pick it.
-    method = method or ("scip" if formulation else scenario.game().fastest_method().replace("gurobi", "scip"))
+    method = method or publishable_method(scenario)
     started, processor_time = time.perf_counter(), time.process_time()
-    result = foresite.solve(scenario, method, limit, formulation=formulation)
+    result = foresite.solve(scenario, method, limit)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return {
         **result.model_dump(include={"method", "status", "objective", "exact", "bound", "gap"}),
@@ -57,7 +51,7 @@ def _solve(
     }
 
 
-def _require_agreement(row: Row, first: Measurement, second: Measurement) -> None:
+def require_agreement(row: Row, first: Measurement, second: Measurement) -> None:
     """Neither's plan may beat the other's bound. Where both are proven, that makes the values equal."""
     sign = -1 if first["minimise"] else 1
     for one, other in ((first, second), (second, first)):

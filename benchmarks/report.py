@@ -1,37 +1,40 @@
 """The tables of docs/benchmarks.md, each between a pair of marks."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from statistics import geometric_mean
 from typing import Any
 
 from benchmarks.measure import Measurement
-from benchmarks.rows import BASELINE_LIMIT, ROWS, Row
+from benchmarks.ratios import Time, fastest_baseline, mean_ratio, ratio_range
+from benchmarks.rows import COMPARED, ROWS, SEEDS, Row
 from foresite.core.locations import DOCS
 
 PAGE = DOCS / "benchmarks.md"
-_SLOW_BASELINE = 10.0
 
 
 def write_report(results: dict[str, Any]) -> None:
+    """Rewrite the page's tables, and the plot."""
     from benchmarks.growth import draw_growth  # matplotlib would weigh on every measured process
 
     PAGE.write_text(with_tables(PAGE.read_text(encoding="utf-8"), results), encoding="utf-8")
-    series: dict[str, list[tuple[int, float, float]]] = {}
-    for row, ours in measured_rows(results, "ratio"):
-        series.setdefault(row.model, []).append(
-            (_size(row, ours), ours["seconds"], _fastest_baseline(ours)[1])
-        )
+    series: dict[str, dict[str, list[tuple[Time, Time]]]] = {}
+    for row, runs in _compared(results):
+        size = "\n".join(f"{key} {value}" for key, value in row.settings.items() if key != "choice_limit")
+        series.setdefault(row.model, {})[size] = _pairs(runs)
     draw_growth(series, DOCS / "images" / "growth.png")
 
 
 def with_tables(text: str, results: dict[str, Any]) -> str:
+    """The page with fresh tables. Each section's table ends with how it was measured."""
     blocks = {
-        "machine": results["machine"] + ".",
-        "speed-up": _table(("Model", "Rows", "Geometric mean"), _speed_ups(results)),
+        "speed-up": _table(
+            ("Model", "Markets", "Baselines stopped", "Geometric mean", "Range"),
+            _speed_ups(results),
+        ),
         "ratio": _table(
-            ("Model", "Market", "Ours, s", "MB", "Fastest baseline", "s", "MB", "Ratio"),
-            (_ratio_line(row, ours) for row, ours in measured_rows(results, "ratio")),
+            ("Model", "Market", "Ours, s", "Baseline, s", "Fastest baseline", "Ratio"),
+            (_ratio_line(row, runs) for row, runs in _compared(results)),
         ),
         "auto": _table(
             ("Model", "Market", "`search`, s", "`scip`, s"),
@@ -53,6 +56,8 @@ def with_tables(text: str, results: dict[str, Any]) -> str:
         **{section: _plain_table(results, section) for section in ("reach", "scale", "public", "long")},
     }
     for name, block in blocks.items():
+        if how := results.get(f"{name}: how"):
+            block += f"\n\n{how}"
         text = re.sub(
             rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", rf"\g<1>{block}\n\g<2>", text, flags=re.DOTALL
         )
@@ -60,46 +65,46 @@ def with_tables(text: str, results: dict[str, Any]) -> str:
 
 
 def measured_rows(results: dict[str, Any], section: str) -> Iterator[tuple[Row, Measurement]]:
+    """The section's rows that have a result."""
     return ((row, results[row.key]) for row in ROWS if row.section == section and row.key in results)
 
 
-def _size(row: Row, ours: Measurement) -> int:
-    return (
-        row.settings.get("customers", 150) * row.settings["sites"]
-        if "sites" in row.settings
-        else ours["pairs"]
-    )
+def _compared(results: dict[str, Any]) -> list[tuple[Row, list[Measurement]]]:
+    keys = [(row, [row.seeded(seed).key for seed in SEEDS]) for row in COMPARED]
+    return [(row, [results[key] for key in each]) for row, each in keys if set(each) <= set(results)]
 
 
-def _fastest_baseline(ours: Measurement) -> tuple[str, float]:
-    """One that was stopped counts as the limit, which understates the ratio."""
-    times = {
-        name: baseline["seconds"] if baseline["status"] == "optimal" else BASELINE_LIMIT
-        for name, baseline in ours["baselines"].items()
-    }
-    return min(times.items(), key=lambda entry: entry[1])
+def _pairs(runs: Iterable[Measurement]) -> list[tuple[Time, Time]]:
+    return [(Time.of(run), fastest_baseline(run)[1]) for run in runs]
 
 
-def _speed_ups(results: dict[str, Any]) -> Iterator[tuple[str, int, str]]:
-    ratios: dict[str, list[float]] = {}
-    for row, ours in measured_rows(results, "ratio"):
-        if (baseline := _fastest_baseline(ours)[1]) > _SLOW_BASELINE:
-            ratios.setdefault(row.model, []).append(baseline / ours["seconds"])
-    return ((model, len(each), f"{geometric_mean(each):,.0f}×") for model, each in ratios.items())
+def _speed_ups(results: dict[str, Any]) -> Iterator[Sequence[Any]]:
+    by_model: dict[str, list[Measurement]] = {}
+    for row, runs in _compared(results):
+        by_model.setdefault(row.model, []).extend(runs)
+    if by_model:
+        by_model["All"] = [run for runs in by_model.values() for run in runs]
+    for model, runs in by_model.items():
+        pairs = _pairs(runs)
+        stopped = sum(theirs.stopped for _, theirs in pairs)
+        yield model, len(runs), stopped, mean_ratio(pairs), ratio_range(pairs)
 
 
-def _ratio_line(row: Row, ours: Measurement) -> Sequence[Any]:
-    name, seconds = _fastest_baseline(ours)
-    stopped = seconds == BASELINE_LIMIT
+def _ratio_line(row: Row, runs: list[Measurement]) -> Sequence[Any]:
+    def each_seed(times: Iterable[Time]) -> str:
+        return ", ".join(
+            f"> {time.seconds:.0f}" if time.stopped else _seconds(time.seconds) for time in times
+        )
+
+    pairs = _pairs(runs)
+    winners = Counter(name for run in runs if (name := fastest_baseline(run)[0]))
     return (
         row.model,
         row.name,
-        _time_to_proof(ours),
-        ours["megabytes"],
-        "none finished" if stopped else name,
-        f"{seconds:.0f}, stopped" if stopped else _seconds(seconds),
-        ours["baselines"][name]["megabytes"],
-        f"{'over ' if stopped else ''}{seconds / ours['seconds']:,.0f}×",
+        each_seed(ours for ours, _ in pairs),
+        each_seed(theirs for _, theirs in pairs),
+        "; ".join(f"{name} ({count})" for name, count in winners.items()) or "none finished",
+        mean_ratio(pairs),
     )
 
 

@@ -1,6 +1,6 @@
 """What is measured. The rows are fixed beforehand, so that the results cannot pick them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +8,15 @@ import foresite
 from foresite import Scenario
 from foresite.datasets.generators import generate
 
-BASELINE_LIMIT = 300.0
+BASELINE_LIMIT = 30.0
+"""Seconds of processor time."""
+SEEDS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
 class Row:
+    """One market and model, in one of the page's tables."""
+
     section: str
     model: str
     market: str
@@ -24,16 +28,23 @@ class Row:
 
     @property
     def name(self) -> str:
+        """The market and its settings, in words."""
         facts = [f"{key.replace('_', ' ')} {_short(value)}" for key, value in self._facts().items()]
         return ", ".join([self.market, *facts])
 
     @property
     def key(self) -> str:
+        """Its place in results.json."""
         return f"{self.section}: {self.model}: {self.name}"
 
     @property
     def is_public(self) -> bool:
+        """Whether its market is other people's, and not generated."""
         return "/" in self.market
+
+    def seeded(self, seed: int) -> "Row":
+        """The same row on another draw of its market."""
+        return replace(self, settings={**self.settings, "seed": seed})
 
     def _facts(self) -> dict[str, Any]:
         facts = {**self.settings, **self.parameters}
@@ -42,6 +53,7 @@ class Row:
         return facts
 
     def scenario(self, public: Path | None) -> Scenario:
+        """Built afresh, so that no solve profits from an earlier one."""
         if self.is_public:
             assert public is not None
             base = foresite.load(public / self.market / "scenario.json")
@@ -115,11 +127,19 @@ _HUFF_RECORDS = {
 }
 _MODELS = ("worst-case", "stackelberg", "regret", "profit", "huff", "limited-choice", "fortification")
 
+COMPARED = [
+    *(
+        _grid("ratio", model, side, 25, 5**0.5)
+        for model in ("worst-case", "stackelberg")
+        for side in (5, 7, 10)
+    ),
+    *(_town("ratio", *size) for size in ((20, 4, 3), (30, 4, 4), (40, 6, 6))),
+    *(_shops(*size) for size in ((100, 50, 2), (100, 100, 2), (200, 100, 2))),
+]
+"""The sizes at which the published formulations are run, each with every one of `SEEDS`."""
+
 ROWS = [
-    *(_grid("ratio", "worst-case", side, 25, 5**0.5) for side in (5, 7, 10, 12)),
-    *(_grid("ratio", "stackelberg", side, 25, 5**0.5) for side in (5, 7, 10)),
-    *(_town("ratio", *size) for size in ((20, 4, 3), (30, 4, 4), (40, 6, 6), (60, 8, 6))),
-    *(_shops(*size) for size in ((100, 50, 2), (100, 100, 2), (200, 100, 2), (400, 100, 2))),
+    *(replace(row, limit=BASELINE_LIMIT).seeded(seed) for row in COMPARED for seed in SEEDS),
     *(_grid("reach", "worst-case", 17, 25, radius) for radius in (1, 2, 8**0.5, None)),
     _grid("reach", "worst-case", 17, 35, 2),
     *(Row("reach", "worst-case", "scatter", {"customers": 100}, _budgets(each)) for each in (5, 7, 10)),
@@ -148,3 +168,25 @@ ROWS = [
     ),
     _public("limited-choice", "chen/1000-400-3", 7200.0, limit=1800),
 ]
+
+_SIDE_BY_SIDE = [
+    _grid("side", "worst-case", 17, 35, 2),
+    Row("side", "worst-case", "scatter", {"customers": 100}, _budgets(7)),
+    Row("side", "worst-case", "scatter", {"customers": 2000}, _budgets(5)),
+    *(_grid("side", "stackelberg", 17, 25, radius) for radius in (2, 8**0.5)),
+    *(_grid("side", "regret", 17, budget, radius) for budget, radius in ((25, 2), (35, 2))),
+    *(Row("side", "profit", "profit", {"customers": size, "sites": size}) for size in (30, 35)),
+    Row("side", "huff", "huff", {"customers": 1000, "sites": 300}, _budgets(8, 4)),
+    Row("side", "huff", "huff", {"customers": 200, "sites": 60}, _budgets(5, 3, choice_limit=None)),
+    *(
+        Row("side", "limited-choice", "limited-choice", {"customers": 800, "choice_limit": limit})
+        for limit in (2, 3)
+    ),
+    *(_town("side", *size) for size in ((40, 10, 10), (60, 10, 10))),
+]
+SIDE_BY_SIDE = [
+    *(row.seeded(seed) for row in _SIDE_BY_SIDE for seed in SEEDS),
+    *(row for row in ROWS if row.section == "auto" and row.model != "stackelberg"),
+    _grid("auto", "stackelberg", 10, 25, 2),
+]
+"""What `benchmarks.against` runs by default: rows of about a second. The section `auto` runs on SCIP."""
