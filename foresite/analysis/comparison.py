@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from foresite.analysis.closures import closable_stores
 from foresite.analysis.differences import difference
+from foresite.analysis.rule_edits import rules_in_force
 from foresite.core.market import Market
 from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result
@@ -77,6 +79,9 @@ def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], 
         **{("result", each.label, each.unit): each.value for each in result.totals.values()},
         ("result", "Budget used", "cost"): result.budget_used if result.leader_demand is not None else None,
         ("plan", wording.plan, "none"): named(result.leader_sites),
+        ("plan", "Stores we close", "none"): named(result.closed_sites)
+        if closable_stores(scenario)
+        else None,
         ("plan", wording.reply, "none"): named(result.follower_sites),
         ("input", "Question", "none"): wording.question,
     }
@@ -88,6 +93,8 @@ def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], 
             spec.blank if value is None else spec.options.get(value, value)
         )
     lines |= {
+        ("input", "Rules", "none"): [rule.sentence(market) for rule in rules_in_force(scenario).values()],
+        ("input", "Closable stores", "none"): named(closable_stores(scenario)),
         ("input", "Pinned sites", "none"): named(scenario.pinned),
         ("input", "Banned sites", "none"): named(scenario.banned),
         ("input", "Customers", "none"): len(market.customers),

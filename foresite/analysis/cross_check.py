@@ -60,7 +60,9 @@ def cross_check(
             unopposed(variant) if rival == "absent" else variant,
             result.leader_sites,
             time_budget.share(len(models) - len(checks)),
+            closed=result.closed_sites,
             allow_over_budget=True,
+            allow_broken_rules=True,
             cancelled=cancelled,
         )
         value = (outcome.leader_demand or 0.0) if by_demand else outcome.objective
@@ -83,4 +85,7 @@ def _assumptions(scenario: Scenario, model: str, result: Result) -> dict[str, An
     specs = parameter_specs(model)
     lacking = [name for name in specs if specs[name].required and scenario.parameters.get(name) is None]
     suggested = Scenario.suggested(scenario.market, model).parameters if lacking else {}
-    return {name: result.budget_used if specs[name].unit == "cost" else suggested[name] for name in lacking}
+    return {
+        name: max(0.0, result.budget_used) if specs[name].unit == "cost" else suggested[name]
+        for name in lacking
+    }

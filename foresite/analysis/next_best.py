@@ -1,8 +1,9 @@
 """The next best plans that really differ.
 
-A plan's *core* is what is left once its useless sites are dropped. Every plan that contains a core already
-offered is passed over. The remaining plans are split into regions by pins and bans, as in Lawler's method:
-region k keeps the first k - 1 sites of the core and bans the k-th, and one solve finds the best in each.
+A plan is a set of changes to today's network: sites opened and stores closed. Its *core* is what is left
+once its useless changes are undone. Every plan that contains a core already offered is passed over. The
+remaining plans are split into regions by pins and bans, as in Lawler's method: region k makes the first
+k - 1 changes of the core and forbids the k-th, and one solve finds the best in each.
 """
 
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from foresite.analysis.closures import changes, closable_stores
 from foresite.analysis.differences import advantage, missing_from
 from foresite.analysis.time_budget import TimeBudget, never
 from foresite.core.errors import InputError
@@ -29,6 +31,10 @@ class Alternative(BaseModel):
     """How much worse it is than the given plan, in the objective's unit."""
     added: list[str]
     dropped: list[str]
+    closed: list[str] = []
+    """Stores that it closes and the given plan keeps."""
+    kept: list[str] = []
+    """Stores that it keeps and the given plan closes."""
 
 
 class NextBest(BaseModel):
@@ -37,7 +43,7 @@ class NextBest(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     needed_sites: list[str]
-    """The given plan without its useless sites. No alternative holds all of these."""
+    """The sites that the given plan opens or closes to some purpose. No alternative changes all of these."""
     plans: list[Alternative]
     """Best first. Fewer than were asked for if there are no more, or if time ran out."""
     proven: bool
@@ -63,6 +69,8 @@ def next_best(
             shortfall=advantage(result, plan),
             added=missing_from(result.leader_sites, plan.leader_sites),
             dropped=missing_from(plan.leader_sites, result.leader_sites),
+            closed=missing_from(result.closed_sites, plan.closed_sites),
+            kept=missing_from(plan.closed_sites, result.closed_sites),
         )
         for plan in found
     ]
@@ -76,7 +84,7 @@ class _Ranking:
         self._scenario = scenario
         self._best = best
         self._time_budget = time_budget
-        self.cores = [self._core_of(best).leader_sites]
+        self.cores = [changes(self._core_of(best))]
         self._solved: list[tuple[Scenario, Result]] = []
         self._unsolved = _regions_without(self.cores[0], scenario)
 
@@ -87,13 +95,13 @@ class _Ranking:
                 return None
             self._solved.sort(key=lambda pair: advantage(pair[1], self._best))
             region, plan = self._solved.pop()
-            known = next((core for core in self.cores if set(core) <= set(plan.leader_sites)), None)
+            known = next((core for core in self.cores if set(core) <= set(changes(plan))), None)
             if known is not None:
                 self._unsolved = _regions_without(known, region)
                 continue
             core = self._core_of(plan)
-            self.cores.append(core.leader_sites)
-            self._unsolved = _regions_without(core.leader_sites, region)
+            self.cores.append(changes(core))
+            self._unsolved = _regions_without(changes(core), region)
             return core
 
     def _solve_regions(self, plans_wanted: int) -> None:
@@ -109,15 +117,16 @@ class _Ranking:
         self.proven &= not self._unsolved
 
     def _core_of(self, plan: Result) -> Result:
-        for site in missing_from(list(self._scenario.pinned), plan.leader_sites):
+        for site in _unforced(changes(plan), self._scenario):
             if self._time_budget.spent:
                 self.proven = False
                 break
-            with suppress(InputError):  # the site cannot be left out
+            with suppress(InputError):  # the change is required, or the budget or a rule needs it
                 smaller = evaluate(
                     self._scenario,
                     missing_from([site], plan.leader_sites),
-                    self._time_budget.share(len(plan.leader_sites) + 1),
+                    self._time_budget.share(len(changes(plan)) + 1),
+                    closed=missing_from([site], plan.closed_sites),
                     cancelled=self._time_budget.cancelled,
                 )
                 self.proven &= smaller.exact
@@ -128,11 +137,21 @@ class _Ranking:
 
 def _regions_without(core: list[str], region: Scenario) -> list[Scenario]:
     """Disjoint regions that together hold every plan of this one that does not contain the core."""
-    free = missing_from(list(region.pinned), core)
-    return [
-        region.replace(pinned=[*region.pinned, *free[:index]], banned=[*region.banned, site])
-        for index, site in enumerate(free)
-    ]
+    free, stores = _unforced(core, region), set(closable_stores(region))
+
+    def part(made: list[str], forbidden: str) -> Scenario:
+        trading = {site: site not in stores for site in made} | {forbidden: forbidden in stores}
+        return region.replace(
+            pinned=[*region.pinned, *(site for site in trading if trading[site])],
+            banned=[*region.banned, *(site for site in trading if not trading[site])],
+        )
+
+    return [part(free[:index], site) for index, site in enumerate(free)]
+
+
+def _unforced(changed: list[str], region: Scenario) -> list[str]:
+    """A pin forces an opening, and a ban a closure."""
+    return missing_from([*region.pinned, *region.banned], changed)
 
 
 def _as_plain_plan(plan: Result, scenario: Scenario) -> Result:

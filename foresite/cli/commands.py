@@ -9,6 +9,7 @@ from typer import Option
 from foresite.analysis.foresight import foresight
 from foresite.analysis.prices import Price, has_prices, prices, time_for_prices
 from foresite.analysis.sweeps.grid import parse_vary
+from foresite.analysis.sweeps.variables import names_a_rule
 from foresite.cli.inputs import ids_in, scenario_of
 from foresite.cli.options import Request
 from foresite.cli.printing import print_json, print_result, print_sweep, remark
@@ -72,7 +73,10 @@ def evaluate(
 def sweep(
     request: Request,
     vary: Annotated[
-        list[str], Option(metavar="NAME=VALUES", help="Such as leader_budget=15,20,25 or radius=1..4:0.5.")
+        list[str],
+        Option(
+            metavar="NAME=VALUES", help="Such as leader_budget=15,20,25, radius=1..4:0.5 or rule1=1,2,none."
+        ),
     ],
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     keep: Annotated[bool, Option(help="Keep finished cells in the workspace, so a sweep resumes.")] = True,
@@ -85,7 +89,9 @@ def sweep(
     from foresite.workspace.storage.store import Workspace
 
     values, workspace = parse_vary(vary), None
-    scenario = scenario_of(request, {name: each[0] for name, each in values.items() if each})
+    scenario = scenario_of(
+        request, {name: each[0] for name, each in values.items() if each and not names_a_rule(name)}
+    )
     try:
         workspace = Workspace() if keep else None
     except WorkspaceError as error:

@@ -50,6 +50,7 @@ def print_result(scenario: Scenario, result: Result, prices: Sequence[Price] = (
         ]
         for each in result.holdings
     ]
+    holdings += [[scenario.market.site_labels[store], "Ours", "closed", "0"] for store in result.closed_sites]
     if holdings:
         _table([["Site", "Firm", "Chosen", "Demand"], *holdings])
     say(f"\nModel {result.model}, method {result.method}, {result.seconds:.2f} s.")
@@ -57,6 +58,8 @@ def print_result(scenario: Scenario, result: Result, prices: Sequence[Price] = (
 
 def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
     """A line a cell, and how often each site is chosen."""
+    from foresite.figures.charts.sweep import safe_bets  # a plain solve does not wait for Plotly
+
     rows = [[*sweep.grid.vary, scenario.wording.objective, "Status", scenario.wording.plan]]
     for cell in sweep.cells:
         values = [
@@ -64,15 +67,16 @@ def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
             for value in cell.values.values()
         ]
         objective = "" if cell.objective is None else number(cell.objective)
-        rows.append([*values, objective, cell.status, cell.error or site_names(scenario, cell.leader_sites)])
+        closing = f"; close {site_names(scenario, cell.closed_sites)}" if cell.closed_sites else ""
+        plan = site_names(scenario, cell.leader_sites) + closing
+        rows.append([*values, objective, cell.status, cell.error or plan])
     _table(rows)
     if limits := restrictions(scenario):
         say(f"\nEach status holds among the plans that obey {limits}.")
     if imposed := sweep.imposed_sites:
         say(f"Pinned or required, and so in every plan: {site_names(scenario, imposed)}.")
-    if chosen := sweep.safe_bets():
-        labels = scenario.market.site_labels
-        _table([["Site", "Chosen in"], *([labels[site], percent(share)] for site, share in chosen.items())])
+    if chosen := safe_bets(sweep):
+        _table([["Site", "Chosen in"], *([name, percent(share)] for name, share in chosen.items())])
 
 
 def _table(rows: Sequence[Iterable[str]]) -> None:

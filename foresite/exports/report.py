@@ -12,7 +12,7 @@ from foresite.core.numbers import number
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.charts.bars import foresight_bars, model_bars
+from foresite.figures.charts.bars import foresight_bars, model_bars, rule_bars
 from foresite.figures.map.cartography import Cartographer
 from foresite.figures.map.painter import png_of
 from foresite.figures.text.claims import standing
@@ -47,7 +47,8 @@ def report_html(
         question=scenario.wording.question,
         today=date.today().isoformat(),
         status=sentence_case(standing(scenario, result)),
-        summary=plain_summary(scenario, result, prices),
+        summary=plain_summary(scenario, result, [each for each in prices if each.rule is None]),
+        rule_chart=rule_bars(scenario, prices),
         comparison=foresight and foresight_sentence(scenario, foresight),
         comparison_chart=foresight and foresight_bars(scenario, foresight),
         map=scenario.market.axes and base64.b64encode(map_png(scenario, result)).decode(),

@@ -11,7 +11,7 @@ from solvers.arrays import Floats
 Bounds = tuple[float, float, float, float]
 """West, south, east, north."""
 
-Switch = Literal["", "Regions", "Customers", "Candidates", "Shapes", "Longer trips", "Labels"]
+Switch = Literal["", "Regions", "Customers", "Candidates", "Shapes", "Longer trips", "Spacing", "Labels"]
 """The layer switch that hides a layer; empty if it always shows."""
 
 

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from foresite.analysis.closures import changes
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
-from foresite.core.numbers import counted, number, unit_word
+from foresite.core.numbers import number, unit_word
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.charts.bars import BarChart, foresight_bars, model_bars
+from foresite.figures.charts.bars import BarChart, foresight_bars, model_bars, rule_bars
 from foresite.figures.text.claims import price_sentence, proof_sentence
 from foresite.figures.text.facts import market_size, rival_conduct, total_demand
-from foresite.figures.text.summary import change_phrase, measure_name, site_names
+from foresite.figures.text.summary import action, change_phrase, measure_name, relocation_names, site_names
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def story(
 ) -> list[Slide]:
     """Without a naive plan to compare with, the story is the market, our plan and its figures."""
     wording = scenario.wording
-    costs = [price_sentence(scenario, each) for each in prices]
+    costs = [price_sentence(scenario, each) for each in prices if each.rule is None]
     claim = " ".join([proof_sentence(scenario, result, "Our plan"), *costs])
     if foresight is None:
         text = f"{_plan(scenario, result)} {claim}"
@@ -55,10 +56,10 @@ def story(
         slides = [_market(scenario), _valued(scenario, "Our plan", result, condition, text)]
         if chart := model_bars(scenario, result):
             slides.append(_valued(scenario, "The figures", result, condition, "", chart=chart))
-        return slides
+        return slides + _rules(scenario, prices)
     titles = _TITLES.get(scenario.traits.choice, _Titles())
     promised, naive, ours = foresight.promised, foresight.naive, foresight.unanswered
-    naive_plan = _plan(scenario, promised) if promised.leader_sites else f"{wording.naive}."
+    naive_plan = _plan(scenario, promised) if changes(promised) else f"{wording.naive}."
     return [
         _market(scenario),
         _valued(scenario, titles.naive, promised, wording.unopposed, naive_plan, theme.MUTED),
@@ -68,6 +69,7 @@ def story(
         _valued(scenario, "Our plan", ours, wording.unopposed, _plan(scenario, ours)),
         _valued(scenario, titles.best_try, result, wording.opposed, _reply(scenario, ours, result)),
         _gain(scenario, foresight, claim),
+        *_rules(scenario, prices),
     ]
 
 
@@ -95,8 +97,17 @@ def _valued(
 
 
 def _plan(scenario: Scenario, result: Result) -> str:
-    plan, act = result.leader_sites, scenario.wording.act
-    return f"{act} {counted(len(plan), 'site')}: {site_names(scenario, plan)}." if plan else f"{act} no site."
+    moves = relocation_names(scenario, result)
+    return action(scenario, result) + (f" Relocations: {moves}." if moves else "")
+
+
+def _rules(scenario: Scenario, prices: Sequence[Price]) -> list[Slide]:
+    if not (chart := rule_bars(scenario, prices)):
+        return []
+    dearest = max((each for each in prices if each.rule is not None), key=lambda each: each.amount)
+    figure = ("" if dearest.proven else "≈ ") + number(dearest.amount)
+    unit, text = unit_word(scenario.wording.unit, scenario.market.units), price_sentence(scenario, dearest)
+    return [Slide("The rules", figure, unit, "What the dearest rule costs", text, theme.MUTED, chart=chart)]
 
 
 def _reply(scenario: Scenario, before: Result, after: Result) -> str:

@@ -7,6 +7,8 @@ FOLLOWER = "#d55e00"
 UNSERVED = "#98a1af"
 ASIDE = "#8a4f9e"
 """Sites that belong to neither the plan nor the reply, such as the plan in hindsight."""
+CLOSURE = "#8f2d56"
+"""Stores that we may close, or do."""
 
 INK = "#1c2433"
 MUTED = "#5d6778"

@@ -20,3 +20,14 @@ def street(scale=1, **parameters):
     market = Market(customers, sites, units=Units(demand="people"))
     given = {"leader_budget": 1, "follower_budget": 1, "radius": 5, **parameters}
     return Scenario(market, "worst-case", given, name="The street")
+
+
+def chain(*rules, **parameters):
+    """The street, where we already trade at the farm and may close it. The sites have regions and floors."""
+    scenario = street(**parameters)
+    sites = scenario.market.sites.assign(
+        status=["candidate", "candidate", "candidate", "closable", "candidate"],
+        region=["West", "Middle", "Middle", "East", "West"],
+        floor=[900, 500, 300, 200, 900],
+    )
+    return scenario.with_market(scenario.market.replace(sites=sites)).with_rules(*rules)

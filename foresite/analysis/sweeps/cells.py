@@ -36,6 +36,11 @@ class Cell:
         """The plan's site ids; empty without a plan."""
         return self.summary["leader_sites"] if self.summary else []
 
+    @property
+    def closed_sites(self) -> list[str]:
+        """The ids of the stores that the plan closes."""
+        return self.summary.get("closed_sites", []) if self.summary else []
+
     def to_dict(self) -> dict[str, Any]:
         """The cell as the command's JSON has it."""
         return {"parameters": self.values, **(self.summary or {"status": self.status, "error": self.error})}
@@ -75,6 +80,12 @@ class Sweep:
         required = () if scenario.traits.choice == "network" else sites["id"][sites["status"] == "required"]
         imposed = {*scenario.pinned, *required}
         return [site for site in self.site_frequencies() if site in imposed]
+
+    def closure_frequencies(self) -> dict[str, float]:
+        """By id, the share of the solved cells that close the store. One that is banned must close."""
+        solved, banned = self.solved, self.grid.scenario.banned
+        counts = Counter(store for cell in solved for store in cell.closed_sites if store not in banned)
+        return {store: count / len(solved) for store, count in counts.most_common()}
 
     def safe_bets(self) -> dict[str, float]:
         """`site_frequencies` of the sites that the solver was free to leave out."""

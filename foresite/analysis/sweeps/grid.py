@@ -1,4 +1,4 @@
-"""Which parameters a sweep varies, and over what."""
+"""Which parameters or rules' numbers a sweep varies, and over what."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -6,9 +6,9 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
+from foresite.analysis.sweeps.variables import checked_value, variables, with_values
 from foresite.core import limits
 from foresite.core.errors import InputError, Problem, quoted
-from foresite.core.parameters import checked_parameters
 from foresite.core.scenario import Scenario
 
 _MOST_PARAMETERS = 2
@@ -28,11 +28,12 @@ class Grid:
         _require_within_limit(math.prod(map(len, given.values())))
         self.scenario = scenario
         self.vary = {name: _checked(scenario, name, values) for name, values in given.items()}
+        self.specs = {name: spec for name, spec in variables(scenario).items() if name in given}
         self.points = [dict(zip(self.vary, each, strict=True)) for each in product(*self.vary.values())]
 
     def scenario_at(self, index: int) -> Scenario:
         """The scenario of the cell with this index."""
-        return self.scenario.with_parameters(**self.points[index])
+        return with_values(self.scenario, self.points[index])
 
 
 def parse_vary(options: Iterable[str]) -> dict[str, list[Any]]:
@@ -79,8 +80,7 @@ def _range(text: str) -> list[str]:
 
 
 def _checked(scenario: Scenario, name: str, values: list[Any]) -> list[Any]:
-    settings = (checked_parameters(scenario.model, {**scenario.parameters, name: value}) for value in values)
-    return list(dict.fromkeys(getattr(each, name) for each in settings))
+    return list(dict.fromkeys(checked_value(scenario, name, value) for value in values))
 
 
 def _require_within_limit(cells: int) -> None:

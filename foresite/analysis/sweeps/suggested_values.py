@@ -1,28 +1,28 @@
 """Values for a first sweep of a parameter."""
 
+from foresite.analysis.sweeps.variables import names_a_rule, value_of, variables
 from foresite.core.distances import distance_matrix
-from foresite.core.parameters import parameter_specs
 from foresite.core.scenario import Scenario
 from solvers.parameters import ParameterSpec
 
 
 def suggested_values(scenario: Scenario, name: str) -> str:
     """About five values around the scenario's own, as `parse_values` reads them."""
-    spec, value = parameter_specs(scenario.model)[name], scenario.parameters[name]
+    spec, value = variables(scenario)[name], value_of(scenario, name)
     if spec.options or spec.kind == "boolean":
         return ", ".join(spec.options or ("false", "true"))
     counts = spec.kind == "integer" or (spec.unit == "cost" and (scenario.market.sites["cost"] == 1).all())
     centre = value or _typical(scenario, spec, counts)
     if counts:
         step = max(1, round(centre / 5))
-        first = max(1, centre - 2 * step)
+        first = centre - 2 * step if centre < 0 else max(0 if names_a_rule(name) else 1, centre - 2 * step)
         values = [first + step * index for index in range(5)]
     else:
         values = [
             centre if share == 1 else float(f"{centre * share:.2g}") for share in (0.5, 0.75, 1, 1.25, 1.5)
         ]
     words = [f"{each:.15g}" for each in values if spec.maximum is None or each <= spec.maximum]
-    return ", ".join([*words, "none"] if value is None else words)
+    return ", ".join([*words, "none"] if value is None or names_a_rule(name) else words)
 
 
 def _typical(scenario: Scenario, spec: ParameterSpec, counts: bool) -> float:

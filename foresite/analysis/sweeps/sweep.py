@@ -68,7 +68,7 @@ class Sweeper:
     def is_for(self, grid: Grid, settings: SolveSettings) -> bool:
         """Whether this is the sweep that the grid and the settings describe."""
         ours, theirs = (
-            (each.scenario_at(0).fingerprint, each.scenario.market, [*each.vary.items()])
+            (each.scenario_at(0).fingerprint, each.scenario.market, each.scenario.rules, [*each.vary.items()])
             for each in (self.grid, grid)
         )
         return ours == theirs and settings == self.settings

@@ -1,13 +1,16 @@
 """What the bar charts say, apart from how they are drawn in the pages, the report and the slides."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from foresite.analysis.foresight import Foresight
+from foresite.analysis.prices import Price
 from foresite.core.numbers import amount
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
+from foresite.figures.text.claims import price_amount
 from foresite.figures.text.summary import measure_name, three_numbers
 from foresite.figures.text.tables import costs_paid
 from solvers.solution import Unit
@@ -65,6 +68,21 @@ def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:
         for (label, value), colour in zip(rows, colours, strict=True)
     ]
     return BarChart(measure_name(scenario), bars)
+
+
+def rule_bars(scenario: Scenario, prices: Sequence[Price]) -> BarChart | None:
+    """What each rule costs while the others hold; None without rules."""
+    bars = [
+        Bar(
+            scenario.rules[each.rule].sentence(scenario.market),
+            each.amount,
+            price_amount(scenario, each),
+            theme.MUTED,
+        )
+        for each in prices
+        if each.rule is not None
+    ]
+    return BarChart("What each rule costs, while the others hold", bars) if bars else None
 
 
 def model_bars(scenario: Scenario, result: Result) -> BarChart | None:

@@ -5,11 +5,12 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from foresite.analysis.closures import closable_stores
 from foresite.analysis.sweeps.cells import Cell, Sweep
 from foresite.core.numbers import number, with_unit
-from foresite.core.parameters import parameter_specs
 from foresite.figures import theme
 from foresite.figures.markup import escaped
+from foresite.figures.roles import CLOSED
 from foresite.figures.text.claims import given
 from foresite.figures.text.settings import settings_phrase, worded
 from foresite.figures.text.summary import objective_amount, sentence_case
@@ -41,18 +42,27 @@ def objective_title(sweep: Sweep) -> str:
 def cell_name(sweep: Sweep, cell: Cell) -> str:
     """Such as "Our budget 4, radius 25 km"."""
     scenario = sweep.grid.scenario
-    return sentence_case(settings_phrase(scenario.model, cell.values, scenario.market.units))
+    return sentence_case(settings_phrase(sweep.grid.specs, cell.values, scenario.market.units))
+
+
+def safe_bets(sweep: Sweep) -> dict[str, float]:
+    """By its name, how often each site is opened or each store closed. The surest come first."""
+    labels = sweep.grid.scenario.market.site_labels
+    bets = [(labels[site], share) for site, share in sweep.safe_bets().items()]
+    bets += [(f"Close {labels[store]}", share) for store, share in sweep.closure_frequencies().items()]
+    return dict(sorted(bets, key=lambda bet: -bet[1]))
 
 
 def cell_table(sweep: Sweep) -> pd.DataFrame:
     """A row a cell, with headers for reading."""
     scenario = sweep.grid.scenario
-    specs, labels = parameter_specs(scenario.model), scenario.market.site_labels
+    specs, labels, closes = sweep.grid.specs, scenario.market.site_labels, bool(closable_stores(scenario))
     return pd.DataFrame(
         {
             **{specs[name].label: worded(specs[name], value) for name, value in cell.values.items()},
             objective_title(sweep): cell.objective,
             scenario.wording.plan: ", ".join(labels[site] for site in cell.leader_sites),
+            **({CLOSED: ", ".join(labels[store] for store in cell.closed_sites)} if closes else {}),
             "State": cell.error or _state(sweep, cell),
         }
         for cell in sweep.cells
@@ -135,7 +145,7 @@ def _heat_map(sweep: Sweep, chosen: int | None) -> go.Figure:
 
 def _axis(sweep: Sweep, name: str, positions: list[Any]) -> dict[str, Any]:
     scenario = sweep.grid.scenario
-    spec = parameter_specs(scenario.model)[name]
+    spec = sweep.grid.specs[name]
     title = escaped(with_unit(spec.label, spec.unit, scenario.market.units))
     stride = -(-len(positions) // _MOST_TICKS)
     return {

@@ -12,6 +12,7 @@ from foresite.figures import theme
 from foresite.figures.map.area_layers import land_layer, region_layers, shape_layers, trip_layers
 from foresite.figures.map.customer_layers import MOST_MARKS, customer_layers
 from foresite.figures.map.labels import site_labels
+from foresite.figures.map.rule_layers import relocation_layers, spacing_layers
 from foresite.figures.map.site_layers import site_layers
 from foresite.figures.picture import Bounds, Marks, Picture, Shapes
 from foresite.figures.text.tables import require_result_to_fit
@@ -40,6 +41,7 @@ class Cartographer:
         self.extent = _extent(self.points, self._areas, market.geographic)
         if result is not None:
             self._areas += region_layers(scenario, result, sheet) + trip_layers(market, result, sheet)
+        self._areas += spacing_layers(scenario, result, sheet) + relocation_layers(scenario, result, sheet)
         self._sites = site_layers(scenario, result, sites)
         self._labels = site_labels(
             self._sites, market.site_labels, self.extent, with_candidates=result is None

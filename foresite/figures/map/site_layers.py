@@ -35,7 +35,7 @@ def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> li
         layers.append(
             replace(
                 layer,
-                # Where both firms opened a site, the mark on top is smaller and lets the other show.
+                # Where a site has two roles, the mark on top is smaller and lets the other show.
                 sizes=np.where(taken[rows], 0.62, 1.0) * layer.sizes,
                 switch="" if role.trading else "Candidates",
                 tooltips=[tooltips[row] for row in rows],

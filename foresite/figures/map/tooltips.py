@@ -12,7 +12,7 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.markup import escaped
 from foresite.figures.roles import role_labels
-from foresite.figures.text.tables import trip_lengths
+from foresite.figures.text.tables import relocation_notes, trip_lengths
 from solvers.arrays import Ints
 
 _MOST_EXTRAS = 8
@@ -31,6 +31,8 @@ def site_tooltips(scenario: Scenario, result: Result | None) -> list[str]:
         if each.revenue is not None:
             takings[each.site].append(f"Revenue: {amount(each.revenue, 'money', units)}")
     marked = {**dict.fromkeys(scenario.pinned, ", pinned"), **dict.fromkeys(scenario.banned, ", banned")}
+    for site, note in (relocation_notes(scenario, result) if result else {}).items():
+        marked[site] = marked.get(site, "") + note
     unsaid = {"firm", "status", "cost", "follower_cost"}
     if (sites["attractiveness"] == 1).all():
         unsaid.add("attractiveness")
@@ -65,6 +67,8 @@ def _demand(value: float, units: Units) -> str:
 def _costs(site: dict[Any, Any], units: Units) -> list[str]:
     if site["status"] == "open":
         return []
+    if site["status"] == "closable":
+        return [f"Closing it frees: {amount(site['cost'], 'cost', units)}"]
     lines = [f"Cost: {amount(site['cost'], 'cost', units)}"]
     if pd.notna(site["follower_cost"]) and site["follower_cost"] != site["cost"]:
         lines.append(f"Cost to the rival: {amount(site['follower_cost'], 'cost', units)}")

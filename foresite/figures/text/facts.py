@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from foresite.analysis.closures import closable_stores
+from foresite.analysis.rule_edits import rules_in_force
 from foresite.core.market import Market
 from foresite.core.numbers import amount, budget_amount, counted, number
 from foresite.core.parameters import parameter_specs
@@ -62,9 +64,10 @@ def budget_words(scenario: Scenario, value: float) -> str:
 
 def budget_use(scenario: Scenario, result: Result) -> str:
     """Such as "3 of 4 sites"."""
+    net = ", net of closures" if result.closed_sites else ""
     if result.budget is None:
-        return budget_words(scenario, result.budget_used)
-    return f"{number(result.budget_used)} of {budget_words(scenario, result.budget)}"
+        return budget_words(scenario, result.budget_used) + net
+    return f"{number(result.budget_used)} of {budget_words(scenario, result.budget)}{net}"
 
 
 def assumptions(scenario: Scenario) -> Facts:
@@ -82,6 +85,8 @@ def assumptions(scenario: Scenario) -> Facts:
             (spec.label, _setting(spec, scenario.parameters[name], market))
             for name, spec in parameter_specs(scenario.model).items()
         ),
+        *((f"Rule {index + 1}", rule.sentence(market)) for index, rule in rules_in_force(scenario).items()),
+        ("Stores that may close", ", ".join(labels[store] for store in closable_stores(scenario))),
         ("Pinned sites", ", ".join(labels[site] for site in scenario.pinned)),
         ("Banned sites", ", ".join(labels[site] for site in scenario.banned)),
         ("Notes", scenario.notes),

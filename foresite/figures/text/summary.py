@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+from foresite.analysis.closures import relocations
 from foresite.analysis.differences import advantage
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
-from foresite.core.numbers import amount, counted, percent
+from foresite.core.numbers import amount, counted, number, percent
 from foresite.core.result import Result, Total
+from foresite.core.rules.spacing import spacing_unit
 from foresite.core.scenario import Scenario
 from foresite.figures.text.claims import price_sentence, proof_sentence
 
@@ -33,12 +35,33 @@ def sentence_case(text: str) -> str:
 
 def site_names(scenario: Scenario, sites: list[str]) -> str:
     """All of them, or as many as fit in a few lines."""
-    names = [scenario.market.site_labels[site] for site in sites]
+    return _as_many_as_fit([scenario.market.site_labels[site] for site in sites]) or "none"
+
+
+def _as_many_as_fit(names: list[str]) -> str:
     fitting = sum(length <= _LONGEST_LIST for length in accumulate(len(name) + 2 for name in names))
     shown = max(1, fitting)
     if len(names) <= shown + 1:
-        return ", ".join(names) or "none"
+        return ", ".join(names)
     return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
+
+
+def action(scenario: Scenario, result: Result) -> str:
+    """Such as "Open 2 sites: Dock, Park. Close 1 store: Mall."."""
+    plan, closed = result.leader_sites, result.closed_sites
+    sites = f"{counted(len(plan), 'site')}: {site_names(scenario, plan)}" if plan else "no site"
+    closing = f" Close {counted(len(closed), 'store')}: {site_names(scenario, closed)}." if closed else ""
+    return f"{scenario.wording.act} {sites}.{closing}"
+
+
+def relocation_names(scenario: Scenario, result: Result) -> str:
+    """Such as "Mall to Park (3 km)"; empty if nothing moves."""
+    labels, unit = scenario.market.site_labels, spacing_unit(scenario.market)
+    moves = [
+        f"{labels[move.closed]} to {labels[move.opened]} ({f'{number(move.distance)} {unit}'.rstrip()})"
+        for move in relocations(scenario, result)
+    ]
+    return _as_many_as_fit(moves)
 
 
 def measure_name(scenario: Scenario) -> str:
@@ -84,6 +107,7 @@ def key_figures(scenario: Scenario, result: Result) -> list[Total]:
     objective = Total(label=wording.objective, value=result.objective, unit=wording.unit)
     split = {
         "Our demand": result.leader_demand,
+        "Our demand today": result.leader_demand_today or None,
         "Rival's demand": result.follower_demand,
         "Unserved demand": result.unserved_demand,
     }
@@ -97,13 +121,13 @@ def key_figures(scenario: Scenario, result: Result) -> list[Total]:
 
 def plain_summary(scenario: Scenario, result: Result, prices: Sequence[Price] = ()) -> list[str]:
     """What to do, what it achieves, the reply, how sure that is, and what the restrictions cost."""
-    wording, plan = scenario.wording, result.leader_sites
-    action = f"{counted(len(plan), 'site')}: {site_names(scenario, plan)}" if plan else "no site"
-    reacts = scenario.traits.rival != "absent"
+    wording, reacts = scenario.wording, scenario.traits.rival != "absent"
     sentences = [
-        f"{wording.act} {action}.",
+        action(scenario, result),
         f"This plan {achievement(scenario, result)}{f' {wording.opposed}' if reacts else ''}.",
     ]
+    if moves := relocation_names(scenario, result):
+        sentences.append(f"Relocations: {moves}.")
     if reacts:
         sentences.append(f"{wording.reply}: {site_names(scenario, result.follower_sites)}.")
     sentences += [

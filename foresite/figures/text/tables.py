@@ -5,16 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from foresite.analysis.closures import closable_stores, relocations
 from foresite.core.distances import distance_between
 from foresite.core.errors import InputError, Problem
 from foresite.core.market import Market
 from foresite.core.numbers import with_unit
-from foresite.core.result import Result
+from foresite.core.result import Holding, Result
 from foresite.core.scenario import Scenario
 from foresite.figures.roles import role_labels, site_mask, site_roles
 from solvers.arrays import Floats, Ints
 
-_ROLES_OF_FIRM = {"leader": ("plan", "open"), "follower": ("reply", "rival-open")}
+_ROLES_OF_FIRM = {"leader": ("plan", "open", "closable"), "follower": ("reply", "rival-open")}
 
 
 def require_result_to_fit(scenario: Scenario, result: Result) -> None:
@@ -26,17 +27,20 @@ def require_result_to_fit(scenario: Scenario, result: Result) -> None:
 
 
 def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
-    """A row for each trading site, ours first and the largest on top, with headers for reading."""
+    """A row for each trading site and closed store, ours first and the largest on top, for reading."""
     market, units = scenario.market, scenario.market.units
     roles = {role.key: role for role in site_roles(scenario, result)}
     rows = {site: row for row, site in enumerate(market.site_ids)}
     total = float(market.customers["demand"].sum()) or 1.0
 
     def role_of(site: str, firm: str) -> str:
-        keys = (key for key in (*_ROLES_OF_FIRM[firm], "reply") if key in roles)
-        return next(roles[key].singular for key in keys if roles[key].sites[rows[site]])
+        keys = (key for key in (*_ROLES_OF_FIRM[firm], "closed", "reply") if key in roles)
+        role = next(roles[key].singular for key in keys if roles[key].sites[rows[site]])
+        return role + (moves.get(site, "") if firm == "leader" else "")
 
-    holdings = sorted(result.holdings, key=lambda each: (each.firm != "leader", -each.demand))
+    moves = relocation_notes(scenario, result)
+    closed = [Holding(site=store, firm="leader", demand=0.0) for store in result.closed_sites]
+    holdings = sorted([*result.holdings, *closed], key=lambda each: (each.firm != "leader", -each.demand))
     table = {
         "Site": [market.site_labels[each.site] for each in holdings],
         "Role": [role_of(each.site, each.firm) for each in holdings],
@@ -52,12 +56,22 @@ def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
+def relocation_notes(scenario: Scenario, result: Result) -> dict[str, str]:
+    """By site id, what to add to its role at each end of a relocation."""
+    labels, notes = scenario.market.site_labels, {}
+    for move in relocations(scenario, result):
+        notes[move.closed] = f", moves to {labels[move.opened]}"
+        notes[move.opened] = f", replaces {labels[move.closed]}"
+    return notes
+
+
 def costs_paid(scenario: Scenario, result: Result) -> dict[tuple[str, str], float]:
-    """By firm and site id, for the new sites."""
+    """By firm and site id, for the new sites. What a closed store frees is a negative cost."""
     sites = scenario.market.sites.set_index("id")
     ours, theirs = sites["cost"], sites["follower_cost"].fillna(sites["cost"])
     return {
         **{("leader", site): float(ours[site]) for site in result.leader_sites},
+        **{("leader", store): -float(ours[store]) for store in result.closed_sites},
         **{("follower", site): float(theirs[site]) for site in result.follower_sites},
     }
 
@@ -71,6 +85,10 @@ def site_records(scenario: Scenario, result: Result) -> pd.DataFrame:
         "in_plan": site_mask(scenario, result.leader_sites),
         "in_reply": site_mask(scenario, result.follower_sites),
     }
+    if closable_stores(scenario):
+        added["closed"] = site_mask(scenario, result.closed_sites)
+        moves = {move.closed: move.opened for move in relocations(scenario, result)}
+        added["moves_to"] = np.array([moves.get(site) for site in sites["id"]], dtype=object)
     for key in result.groups.keys() & scenario.wording.groups.keys():
         added[f"in_{key}"] = site_mask(scenario, result.groups[key])
     earns = any(each.revenue is not None for each in result.holdings)

@@ -9,6 +9,7 @@ from foresite.analysis.comparison import Difference, compare, same_demand
 from foresite.analysis.cross_check import cross_check
 from foresite.analysis.differences import missing_from
 from foresite.core.numbers import amount, number, percent, unit_word
+from foresite.core.parameters import parameter_specs
 from foresite.figures.text.settings import settings_phrase
 from foresite.figures.text.summary import achievement, sentence_case
 from foresite.ui.map.view import show_map
@@ -95,7 +96,7 @@ def _show_cross_check(side: str, run: Run) -> None:
     )
     for check in checked.checks:
         if check.assumed:
-            assumed = settings_phrase(check.model, check.assumed, units)
+            assumed = settings_phrase(parameter_specs(check.model), check.assumed, units)
             st.caption(
                 plain(f"Assumed for the rival who answers, since the scenario does not say: {assumed}.")
             )

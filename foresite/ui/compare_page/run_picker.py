@@ -66,7 +66,7 @@ def _names(entries: list[RunEntry]) -> dict[str, str]:
             entry.scenario_name or "Untitled scenario",
             model_type(entry.model).wording.question if len(models[entry.scenario_id]) > 1 else "",
             _facts(entry.id).restrictions,
-            settings_phrase(entry.model, telling),
+            settings_phrase(specs, telling),
             number(entry.objective),
             f"{entry.saved_at:%d %b %H:%M}",
         ]

@@ -5,9 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from foresite.core.numbers import budget_unit
+from foresite.analysis.closures import closable_stores
+from foresite.analysis.rule_edits import rules_in_force
+from foresite.core.numbers import budget_unit, counted
 from foresite.core.parameters import model_type, parameter_specs
 from foresite.figures.text.summary import site_names
+from foresite.ui.state.navigation import PAGES
 from foresite.ui.state.session import Session
 from foresite.ui.state.suggestions import resuggested, under_model
 from foresite.ui.widgets import manual
@@ -26,6 +29,7 @@ def solve_controls(session: Session) -> None:
     _model_picker(session)
     _parameters(session, advanced=False)
     _pins_and_bans(session)
+    _rules(session)
     method_picker(session)
     with st.container(key="solve-bar", horizontal=True, vertical_alignment="center", wrap=False):
         pressed = st.button("Solve", type="primary", width="stretch")
@@ -87,8 +91,20 @@ def _parameters(session: Session, *, advanced: bool) -> None:
     specs.sort(key=lambda spec: spec.unit != "cost")
     if budget_unit(scenario.market) == "sites":
         specs = [replace(spec, unit="sites") if spec.unit == "cost" else spec for spec in specs]
+    if not scenario.market.has_closable_stores:  # only closures can save money
+        specs = [replace(spec, minimum=0) if spec.name == "leader_budget" else spec for spec in specs]
     key = f"parameter.{scenario.model}"
     parameter_form(specs, scenario.parameters, key=key, units=scenario.market.units, on_change=change)
+
+
+def _rules(session: Session) -> None:
+    counts = {
+        "rule": len(rules_in_force(session.scenario)),
+        "closable store": len(closable_stores(session.scenario)),
+    }
+    with st.container(key="slot-rules", gap=None):
+        if said := ", ".join(counted(count, noun) for noun, count in counts.items() if count):
+            st.page_link(PAGES["Rules"], label=said, icon=":material/rule:", query_params=session.query)
 
 
 def _pins_and_bans(session: Session) -> None:

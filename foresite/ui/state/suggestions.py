@@ -1,5 +1,6 @@
 """Keeping parameters suited to the data as the model or the market changes, without undoing a choice."""
 
+from foresite.analysis.prices import without_pins
 from foresite.core.parameters import parameter_specs
 from foresite.core.scenario import Scenario
 
@@ -14,7 +15,7 @@ def resuggested(scenario: Scenario) -> Scenario:
 
 def under_model(scenario: Scenario, model: str) -> Scenario:
     """The new model's suggestion, keeping the values that the user chose or that mean the same in both."""
-    fresh = Scenario.suggested(scenario.market, model, name=scenario.name, notes=scenario.notes)
+    fresh = Scenario.suggested(scenario.market, model)
     alike = fresh.traits.choice == scenario.traits.choice
     untouched = {} if alike else resuggested(scenario).parameters
     old_specs, new_specs = parameter_specs(scenario.model), parameter_specs(model)
@@ -25,9 +26,9 @@ def under_model(scenario: Scenario, model: str) -> Scenario:
         and (alike or value not in (untouched[name], old_specs[name].default))
         and (value is not None or new_specs[name].blank)
     }
-    if fresh.wording.act == scenario.wording.act:
-        fresh = fresh.replace(pinned=scenario.pinned, banned=scenario.banned)
-    return fresh.with_parameters(**kept)
+    if fresh.wording.act != scenario.wording.act:
+        scenario = without_pins(scenario)
+    return scenario.replace(model=model, parameters={**fresh.parameters, **kept})
 
 
 def following_market(before: Scenario, after: Scenario) -> Scenario:

@@ -9,9 +9,9 @@ from foresite.analysis.sweeps.background import BackgroundSweep
 from foresite.analysis.sweeps.grid import Grid, parse_values
 from foresite.analysis.sweeps.suggested_values import suggested_values
 from foresite.analysis.sweeps.sweep import Sweeper
+from foresite.analysis.sweeps.variables import names_a_rule, variables
 from foresite.core.addresses import fixed_scheduler, is_local_only
 from foresite.core.numbers import counted
-from foresite.core.parameters import parameter_specs
 from foresite.ui.state.services import pool, sweeps, workspace
 from foresite.ui.state.session import Session
 from foresite.ui.widgets.controlled import controlled
@@ -44,14 +44,14 @@ def sweep_controls(session: Session) -> tuple[BackgroundSweep | None, bool]:
 
 def _remembered_vary(session: Session) -> list[list[str]]:
     """One or two pairs of a parameter's name and its values as typed."""
-    specs = parameter_specs(session.scenario.model)
+    specs = variables(session.scenario)
     vary = [pair for pair in _recall(session, "sweep") or [] if pair[0] in specs]
     first = min(specs, key=lambda name: (not specs[name].required, specs[name].advanced))
     return vary or [[first, suggested_values(session.scenario, first)]]
 
 
 def _parameter_picker(session: Session, vary: list[list[str]], place: int, *, disabled: bool) -> None:
-    scenario, specs = session.scenario, parameter_specs(session.scenario.model)
+    scenario, specs = session.scenario, variables(session.scenario)
     name, text = vary[place] if place < len(vary) else (_NOTHING, "")
 
     def change(new_name: str, new_text: str | None = None) -> None:
@@ -70,6 +70,8 @@ def _parameter_picker(session: Session, vary: list[list[str]], place: int, *, di
         **controlled(f"sweep-parameter-{place}", name, change),
     )
     if name in specs:
+        if names_a_rule(name):
+            st.caption(plain(f"Now: {specs[name].help}."))
         binding = controlled(f"sweep-values-{place}", text, partial(change, name))
         st.text_input("Second values" if place else "Values", help=_VALUES_HELP, disabled=disabled, **binding)
 

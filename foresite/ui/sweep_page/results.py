@@ -5,11 +5,12 @@ import streamlit as st
 
 from foresite.analysis.sweeps.background import BackgroundSweep
 from foresite.analysis.sweeps.cells import Sweep
+from foresite.analysis.sweeps.variables import value_of, with_values
 from foresite.core.errors import listed
 from foresite.core.numbers import counted
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.charts.sweep import cell_name, cell_table, objective_title, sweep_chart
+from foresite.figures.charts.sweep import cell_name, cell_table, objective_title, safe_bets, sweep_chart
 from foresite.figures.text.claims import restrictions
 from foresite.figures.text.summary import achievement, site_names
 from foresite.ui.map.view import show_map
@@ -120,13 +121,11 @@ def _show_clickable_chart(sweep: Sweep) -> None:
 
 def _show_tables(sweep: Sweep) -> None:
     bets, cases = st.tabs(["Safe bets", "All cases"])
-    labels, frequencies = sweep.grid.scenario.market.site_labels, sweep.safe_bets()
+    frequencies = safe_bets(sweep)
     chosen_in = f"Chosen, of {counted(len(sweep.solved), 'solved case')}"
     share = st.column_config.ProgressColumn(format="%.0f %%", min_value=0, max_value=100, color=theme.LEADER)
     bets.dataframe(
-        pd.DataFrame(
-            {"Site": map(labels.get, frequencies), chosen_in: [100 * each for each in frequencies.values()]}
-        ),
+        pd.DataFrame({"Site": list(frequencies), chosen_in: [100 * each for each in frequencies.values()]}),
         hide_index=True,
         height=_TABLE_HEIGHT,
         column_config={chosen_in: share},
@@ -160,7 +159,7 @@ def _case_picker(session: Session, sweep: Sweep) -> int:
         if st.button(
             "Use these settings", help="Set the scenario to this case, and open it on the Solve page."
         ):
-            session.update(session.scenario.with_parameters(**sweep.cells[chosen].values))
+            session.update(with_values(session.scenario, sweep.cells[chosen].values))
             start_solve(session)
             session.go("Solve")
     return chosen
@@ -173,7 +172,7 @@ def _choose(sweep: Sweep, index: int) -> None:
 
 def _chosen(sweep: Sweep) -> int:
     """The first that is solved of: the user's choice, the scenario's own settings, any case."""
-    own = {name: sweep.grid.scenario.parameters[name] for name in sweep.grid.vary}
+    own = {name: value_of(sweep.grid.scenario, name) for name in sweep.grid.vary}
     solved = [cell.values for cell in sweep.solved]
     values = next(each for each in (st.session_state.get(_CHOSEN), own, solved[0]) if each in solved)
     return sweep.grid.points.index(values)

@@ -4,7 +4,8 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from foresite.analysis.explain import Explanation, explain
+from foresite.analysis.closures import changes
+from foresite.analysis.explain import ClosureRole, Explanation, explain
 from foresite.analysis.next_best import Alternative, next_best
 from foresite.core.numbers import with_unit
 from foresite.core.scenario import Scenario
@@ -16,7 +17,7 @@ from foresite.ui.what_if_page.own_plan import keep_own_plan
 from foresite.ui.what_if_page.try_a_plan import TRY_A_PLAN, VIEW_KEY
 from foresite.ui.widgets.differences import difference
 from foresite.ui.widgets.job_view import answer_of
-from foresite.ui.widgets.layout import empty_state, eyebrow
+from foresite.ui.widgets.layout import empty_state, eyebrow, figure_rows
 from foresite.ui.widgets.result_view import number_columns
 from foresite.ui.widgets.site_picking import pick_on_map
 from foresite.ui.widgets.solve_status import running_solve, show_solve_status, start_solve
@@ -40,6 +41,7 @@ def show_explanation(session: Session, map_area: DeltaGenerator) -> None:
     eyebrow("What each site is worth")
     if explanation := answer_of(pool().analyse(explain, run), "Taking each site away", key="explain"):
         _show_sites(run.scenario, explanation)
+        _show_closures(run.scenario, explanation)
     eyebrow(given(run.scenario, "The next best plans"))
     _show_next_best(session, run)
 
@@ -47,7 +49,7 @@ def show_explanation(session: Session, map_area: DeltaGenerator) -> None:
 def _show_sites(scenario: Scenario, explanation: Explanation) -> None:
     roles, labels, units = explanation.sites, scenario.market.site_labels, scenario.market.units
     if not roles:
-        st.caption("The best plan has no sites.")
+        st.caption("The best plan has no new sites.")
         return
     table = pd.DataFrame({"Site": [labels[role.site] for role in roles]})
     columns: dict[str, list[float | None]] = {
@@ -74,6 +76,18 @@ def _show_sites(scenario: Scenario, explanation: Explanation) -> None:
     st.caption(plain(" ".join([meaning, *notes])))
 
 
+def _show_closures(scenario: Scenario, explanation: Explanation) -> None:
+    def given_up(role: ClosureRole) -> str:
+        if role.given_up is None:
+            return role.note
+        value = ("about " if role.note else "") + objective_amount(scenario, abs(role.given_up))
+        return f"gains {value}" if role.given_up < 0 else f"gives up {value}"
+
+    labels = scenario.market.site_labels
+    if explanation.closures:
+        figure_rows((f"Closing {labels[role.site]}", given_up(role)) for role in explanation.closures)
+
+
 def _show_next_best(session: Session, run: Run) -> None:
     found = answer_of(pool().analyse(next_best, run), "Looking for other plans", key="next-best")
     if found is None:
@@ -94,15 +108,21 @@ def _described(run: Run, plan: Alternative) -> str:
     scenario = run.scenario
     value = objective_amount(scenario, plan.result.objective)
     step = difference(scenario, plan.result, run.result) or "just as good"
-    added, dropped = (site_names(scenario, list(sites)) for sites in (plan.added, plan.dropped))
-    if plan.added and plan.dropped:
-        swap = f"{added} instead of {dropped}"
-    else:
-        swap = f"With {added} too" if plan.added else f"Without {dropped}"
-    return f"**{plain(swap)}**  \n{plain(f'{value}: {step}')}"
+    swaps = [
+        _swap(scenario, plan.added, plan.dropped, "{} instead of {}", "With {} too", "Without {}"),
+        _swap(scenario, plan.closed, plan.kept, "Close {} instead of {}", "Close {} too", "Keep {}"),
+    ]
+    return f"**{plain('. '.join(filter(None, swaps)))}**  \n{plain(f'{value}: {step}')}"
+
+
+def _swap(
+    scenario: Scenario, more: list[str], fewer: list[str], both: str, only_more: str, only_fewer: str
+) -> str:
+    names = [site_names(scenario, sites) for sites in (more, fewer) if sites]
+    return (both if more and fewer else only_more if more else only_fewer).format(*names) if names else ""
 
 
 @guarded()
 def _try(session: Session, plan: Alternative) -> None:
-    keep_own_plan(session, plan.result.leader_sites)
+    keep_own_plan(session, changes(plan.result))
     st.session_state[VIEW_KEY] = TRY_A_PLAN

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from foresite.analysis.closures import changes
 from foresite.analysis.prices import without_pins
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -26,16 +27,17 @@ def best_without_pins(session: Session, run: Run | None) -> Result | None:
 
 
 def keep_own_plan(session: Session, sites: Iterable[str] | None) -> None:
-    """None goes back to the best plan."""
+    """`sites` are those that the plan opens or closes. None goes back to the best plan."""
     workspace().remember(session.saved_id(), _MEMO, None if sites is None else list(sites))
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The ids of the sites that a plan may hold, and of those that it must."""
+    """Ids: of the sites that a plan may hold, of those that it must, and of the stores that it may close."""
 
     free: tuple[str, ...]
     required: tuple[str, ...] = ()
+    closable: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario, best: Result | None) -> "Choices":
@@ -44,14 +46,16 @@ class Choices:
             return cls(tuple(each.site for each in best.holdings) if best else ())
         sites = scenario.market.sites
         ours = sites[sites["firm"] != "follower"]
-        return cls(*(tuple(ours["id"][ours["status"] == status]) for status in ("candidate", "required")))
+        statuses = ("candidate", "required", "closable")
+        return cls(*(tuple(ours["id"][ours["status"] == status]) for status in statuses))
 
     def allow(self, scenario: Scenario, site: str) -> bool:
         """Tells the user if not."""
-        if site not in self.free:
+        allowed = site in (*self.free, *self.closable)
+        if not allowed:
             why = "is required, so it is in every plan" if site in self.required else "is not ours to choose"
             notify(f"{plain(scenario.market.site_labels.get(site, site))} {why}.")
-        return site in self.free
+        return allowed
 
 
 class OwnPlan:
@@ -61,8 +65,9 @@ class OwnPlan:
         self._session, self.choices = session, choices
         kept = workspace().recall(session.id, _MEMO) if session.id else None
         self.is_touched = kept is not None
-        chosen = set(kept if kept is not None else best.leader_sites if best else ())
+        chosen = set(kept if kept is not None else changes(best) if best else ())
         self.chosen = [site for site in choices.free if site in chosen]
+        self.closed = [store for store in choices.closable if store in chosen]
 
     @property
     def sites(self) -> list[str]:
@@ -71,13 +76,22 @@ class OwnPlan:
 
     def choose(self, sites: Iterable[str] | None) -> None:
         """Replace the chosen sites. None goes back to the best plan."""
-        keep_own_plan(self._session, sites)
+        keep_own_plan(self._session, None if sites is None else [*sites, *self.closed])
+
+    def close(self, stores: Iterable[str]) -> None:
+        """Replace the closed stores."""
+        keep_own_plan(self._session, [*self.chosen, *stores])
+
+    def clear(self) -> None:
+        """Open nothing and close nothing."""
+        keep_own_plan(self._session, ())
 
     def toggle(self, sites: Iterable[str]) -> None:
-        """Put each site into the plan, or take it out."""
-        chosen = set(self.chosen)
+        """Open each site or close each store, or take that back."""
+        before = {*self.chosen, *self.closed}
+        chosen = set(before)
         for site in sites:
             if self.choices.allow(self._session.scenario, site):
                 chosen ^= {site}
-        if chosen != set(self.chosen):
-            self.choose(sorted(chosen))
+        if chosen != before:
+            keep_own_plan(self._session, sorted(chosen))

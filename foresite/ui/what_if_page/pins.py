@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from foresite.analysis.closures import kept_stores
 from foresite.analysis.prices import price_between
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -41,12 +42,13 @@ def show_pins_and_bans(session: Session, map_area: DeltaGenerator) -> None:
     def pin_or_ban(sites: list[str]) -> None:
         for site in sites:
             if choices.allow(scenario, site):
-                session.update(clicked(session.scenario, site, shown.leader_sites if shown else ()))
+                plan = [*shown.leader_sites, *kept_stores(scenario, shown)] if shown else choices.closable
+                session.update(clicked(session.scenario, site, plan))
 
     with map_area:
         pick_on_map(scenario, shown, pin_or_ban)
     with lists:
-        _show_lists(session, choices.free)
+        _show_lists(session, [*choices.free, *choices.closable])
         solve = guarded()(lambda: start_solve(session))
         st.button("Solve with these pins and bans", type="primary", on_click=solve, disabled=not has_pins)
     show_solve_status(session, running)

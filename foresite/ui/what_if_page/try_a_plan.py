@@ -4,8 +4,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from foresite.analysis.closures import changes, closable_stores, kept_stores
 from foresite.analysis.differences import advantage
 from foresite.analysis.prices import without_pins
+from foresite.analysis.rule_edits import rules_in_force
+from foresite.core.labelling import broken_rules
 from foresite.core.numbers import with_unit
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -20,7 +23,7 @@ from foresite.ui.widgets.differences import difference
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import figure_rows
 from foresite.ui.widgets.site_picking import pick_on_map, site_list
-from foresite.ui.widgets.text import guarded, plain
+from foresite.ui.widgets.text import guarded, plain, show_problems
 from solvers.arrays import widened
 
 VIEW_KEY, TRY_A_PLAN = "view", "Try a plan"
@@ -32,7 +35,10 @@ _SHOWN = "own-plan-on-the-map"
 def show_own_plan(session: Session, map_area: DeltaGenerator) -> None:
     """The view's panel, and its map in `map_area`."""
     scenario, lifted = without_pins(session.scenario), pins_and_bans(session.scenario)
-    hint = f"Click a site on the map to {scenario.wording.act.lower()} it, and again to take that back."
+    closing = " or a closable store to close it," if closable_stores(scenario) else ""
+    hint = (
+        f"Click a site on the map to {scenario.wording.act.lower()} it,{closing} and again to take that back."
+    )
     st.caption(f"{hint} This view sets {lifted} aside." if lifted else hint)
     figures = st.container(key="own-plan", gap="xsmall")
     waiting = st.container(key="slot-own-plan-waiting", gap="xsmall")
@@ -49,11 +55,11 @@ def show_own_plan(session: Session, map_area: DeltaGenerator) -> None:
 
 
 def _reply_to(session: Session, plan: OwnPlan, best: Result | None) -> Result | None:
-    if best and set(plan.sites) == set(best.leader_sites):
+    if best and {*plan.sites, *plan.closed} == set(changes(best)):
         return best
     if best is None and not (plan.is_touched and plan.choices.free):
         return None
-    job = pool().evaluate(session.tab, session.scenario, plan.sites)
+    job = pool().evaluate(session.tab, session.scenario, plan.sites, plan.closed)
     reply = answer_of(job, "Working out the reply", key="reply")
     if reply is None and job.finished:
         st.session_state.pop(_SHOWN, None)
@@ -76,12 +82,16 @@ def _show_figures(scenario: Scenario, result: Result, best: Result | None) -> No
         if result.budget is not None and result.budget_used > widened(result.budget):
             excess = budget_words(scenario, result.budget_used - result.budget)
             st.badge(plain(f"Over budget by {excess}"), icon=":material/warning:", color="red")
+    plan = scenario.market.site_rows([*result.leader_sites, *kept_stores(scenario, result)])
+    broken = (scenario.rules[index].sentence(scenario.market) for index in broken_rules(scenario, plan))
+    show_problems((f"It breaks the rule “{sentence}”." for sentence in broken), warning=True)
     rows = [("Budget used", budget_use(scenario, result)), *result_view.reply_rows(scenario, result)]
     figure_rows([*rows, *result_view.total_rows(scenario, result)])
 
 
 def _show_distance(scenario: Scenario, result: Result, best: Result) -> None:
-    reference = "the best plan" if best.status == "optimal" else "the best plan found"
+    reference = "the best allowed plan" if rules_in_force(scenario) else "the best plan"
+    reference += "" if best.status == "optimal" else " found"
     if result is best:
         st.badge(
             plain(f"This is the solver's plan, {standing(scenario, best)}"),
@@ -98,10 +108,16 @@ def _show_distance(scenario: Scenario, result: Result, best: Result) -> None:
 def _show_choices(scenario: Scenario, plan: OwnPlan, result: Result | None) -> None:
     free = plan.choices.free
     site_list("Sites in your plan", scenario, free, plan.chosen, plan.choose)
+    if plan.choices.closable:
+        site_list("Stores you close", scenario, plan.choices.closable, plan.closed, plan.close)
     with st.container(horizontal=True):
-        choose = guarded()(plan.choose)
-        st.button("Back to the best plan", on_click=choose, args=(None,), disabled=not plan.is_touched)
-        st.button("Clear", on_click=choose, args=((),), disabled=not plan.chosen)
+        st.button(
+            "Back to the best plan",
+            on_click=guarded()(plan.choose),
+            args=(None,),
+            disabled=not plan.is_touched,
+        )
+        st.button("Clear", on_click=guarded()(plan.clear), disabled=not (plan.chosen or plan.closed))
     chosen = set(plan.chosen)
     ticks = {"selection": {"rows": [row for row, site in enumerate(free) if site in chosen]}}
     binding = controlled(

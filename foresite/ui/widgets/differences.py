@@ -20,6 +20,8 @@ def changed_inputs(before: Scenario, after: Scenario) -> list[str]:
             named.append(f"{spec.label} from {worded(spec, old)} to {worded(spec, new)}".lower())
     if (before.pinned, before.banned) != (after.pinned, after.banned):
         named.append("pins and bans")
+    if [each for each in before.rules if each.active] != [each for each in after.rules if each.active]:
+        named.append("the rules")
     return named
 
 
@@ -33,8 +35,14 @@ def difference(scenario: Scenario, result: Result, other: Result) -> str:
 
 
 def swapped_sites(scenario: Scenario, before: Result, after: Result) -> tuple[str, str]:
-    """The names of the sites that the plan gained, and of those that it lost; empty where there are none."""
-    gained = missing_from(before.leader_sites, after.leader_sites)
-    gone = missing_from(after.leader_sites, before.leader_sites)
-    lost = [site for site in gone if site in scenario.market.site_labels]
+    """The names of the sites that now trade for us, and of those that no longer do. Either may be empty."""
+    gained = missing_from(before.leader_sites, after.leader_sites) + missing_from(
+        after.closed_sites, before.closed_sites
+    )
+    gone = missing_from(after.leader_sites, before.leader_sites) + missing_from(
+        before.closed_sites, after.closed_sites
+    )
+    gained, lost = (
+        [site for site in sites if site in scenario.market.site_labels] for sites in (gained, gone)
+    )
     return site_names(scenario, gained) if gained else "", site_names(scenario, lost) if lost else ""

@@ -7,20 +7,24 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from foresite.analysis.closures import closable_stores
 from foresite.analysis.foresight import Foresight, foresight
 from foresite.analysis.prices import Price, has_prices, prices
+from foresite.analysis.rule_edits import rules_in_force
 from foresite.core.numbers import amount, number, proof, unit_word, with_unit
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.datasets.examples import front_page_foresight
-from foresite.figures.charts.bars import foresight_bars, model_bars
+from foresite.figures.charts.bars import foresight_bars, model_bars, rule_bars
 from foresite.figures.charts.progress import progress_chart
+from foresite.figures.roles import CLOSED
 from foresite.figures.text.claims import bound_label, price_sentence, standing
 from foresite.figures.text.facts import budget_use
 from foresite.figures.text.summary import (
     foresight_sentence,
     key_figures,
     objective_amount,
+    relocation_names,
     sentence_case,
     side_groups,
     site_names,
@@ -68,13 +72,22 @@ def prices_of(run: Run, *, work_out: bool = True, key: str = "") -> list[Price]:
     """What the run's restrictions cost. Empty while that is being worked out, which the page then says."""
     if not has_prices(run.scenario, run.result):
         return []
-    return _analysed(prices, run, "Working out the price", f"prices{key}", work_out=work_out) or []
+    found = _analysed(prices, run, "Working out the price", f"prices{key}", work_out=work_out)
+    # A stored answer may come from a scenario in which other rules, switched off, stood between these.
+    indexes = iter(rules_in_force(run.scenario))
+    return [
+        each if each.rule is None else each.model_copy(update={"rule": next(indexes)}) for each in found or ()
+    ]
 
 
 def show_prices(scenario: Scenario, priced: Sequence[Price]) -> None:
-    """A sentence each, to stand beside the proof."""
+    """To stand beside the proof: the price of the pins and bans, and folded away that of each rule."""
     for price in priced:
-        st.caption(plain(price_sentence(scenario, price)))
+        if price.rule is None:
+            st.caption(plain(price_sentence(scenario, price)))
+    if chart := rule_bars(scenario, priced):
+        with st.expander(chart.title, type="compact"):
+            show_bars(chart, titled=False)
 
 
 def foresight_of(run: Run, *, work_out: bool = True) -> Foresight | None:
@@ -135,10 +148,23 @@ def reply_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
     return [(label, site_names(scenario, sites)) for label, sites in groups.items()]
 
 
+def closure_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    """The closed stores and where they move to; nothing if no store may close."""
+    rows = [(CLOSED, site_names(scenario, result.closed_sites))] if closable_stores(scenario) else []
+    return rows + ([("Relocations", moves)] if (moves := relocation_names(scenario, result)) else [])
+
+
 def show_sites(scenario: Scenario, result: Result) -> None:
     """The plan, the reply, the budget used and the demand at each site."""
     plan = (scenario.wording.plan, site_names(scenario, result.leader_sites))
-    figure_rows([plan, *reply_rows(scenario, result), ("Budget used", budget_use(scenario, result))])
+    figure_rows(
+        [
+            plan,
+            *closure_rows(scenario, result),
+            *reply_rows(scenario, result),
+            ("Budget used", budget_use(scenario, result)),
+        ]
+    )
     table = site_table(scenario, result)
     demand = with_unit("Demand", "demand", scenario.market.units)
     table = table[["Site", demand, "Role"]]  # what fits beside the map; the exports have the rest

@@ -13,7 +13,11 @@ from foresite.ui.widgets.layout import MAP_HEIGHT
 
 
 def pick_on_map(
-    scenario: Scenario, result: Result | None, on_pick: Callable[[list[str]], None] | None = None
+    scenario: Scenario,
+    result: Result | None,
+    on_pick: Callable[[list[str]], None] | None = None,
+    *,
+    key: str = "what-if-map",
 ) -> None:
     """Every view of the What-if page shares this map, so it stays where the user left it."""
 
@@ -22,7 +26,7 @@ def pick_on_map(
             on_pick([each.id for each in events if isinstance(each, PointClick) and each.kind == "site"])
 
     tool: Tool = "pick" if on_pick else "look"
-    show_map(scenario, result, key="what-if-map", height=MAP_HEIGHT, tool=tool, on_events=deliver)
+    show_map(scenario, result, key=key, height=MAP_HEIGHT, tool=tool, on_events=deliver)
 
 
 def site_list(

@@ -84,11 +84,13 @@ class Pool:
         """Even if the disk had no room for it."""
         return self._unsaved.get(scenario_id) or self._workspace.latest_run(scenario_id)
 
-    def evaluate(self, owner: str, scenario: Scenario, plan: Iterable[str]) -> Job[Result]:
-        """The reply to a plan, which may be over budget. It goes ahead of all other work."""
-        task = Task(
-            evaluate, scenario, {"plan": sorted(plan), "allow_over_budget": True}, _EVALUATION_SECONDS
-        )
+    def evaluate(
+        self, owner: str, scenario: Scenario, plan: Iterable[str], closed: Iterable[str] = ()
+    ) -> Job[Result]:
+        """The reply to a plan, which may be over budget or break rules. It goes ahead of all other work."""
+        sites = {"plan": sorted(plan), "closed": sorted(closed)}
+        arguments = {**sites, "allow_over_budget": True, "allow_broken_rules": True}
+        task = Task(evaluate, scenario, arguments, _EVALUATION_SECONDS)
         return self._ask(owner, Job(task, Priority.EVALUATION))
 
     def analyse(self, analysis: Callable[..., Answer], run: Run, **options: Any) -> Job[Answer]:

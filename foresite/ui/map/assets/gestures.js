@@ -30,7 +30,9 @@ export class Gestures {
     for (const type of ["mousedown", "touchstart"]) {
       frame.addEventListener(type, (event) => this.grabbing && event.stopPropagation(), true);
     }
-    graph.addEventListener("pointermove", (event) => this.#hover((this.pointer = this.#pixel(event))));
+    for (const type of ["pointerenter", "pointermove"]) {
+      graph.addEventListener(type, (event) => this.#hover((this.pointer = this.#pixel(event))));
+    }
     graph.addEventListener("pointerleave", () => (this.pointer = undefined));
     plot.onDrawn = () => this.pointer && plot.view && this.#hover(this.pointer);
     frame.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
