@@ -147,6 +147,19 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
         "gurobi",
     )
 
+    towns = _towns("PT", 200).query("lon > -10")  # the mainland
+    yield (
+        _scenario(
+            "Warehouses in Portugal",
+            "median",
+            ("PT", towns, _spaced(towns, 30, km=20).drop(columns="demand")),
+            "The candidate sites and the budget",
+            leader_budget=5,
+        ),
+        "Five warehouses in Portugal for the shortest trips, as a tool that knows no rival would place them.",
+        "gurobi",
+    )
+
 
 def _scenario(
     name: str,

@@ -75,7 +75,8 @@ def cross_check(
 def _models_by_rival(scenario: Scenario) -> dict[Rival, str]:
     """Any model can play the absent rival, once the rival's candidates are taken away."""
     kin = [model for model in MODELS if model_type(model).traits.choice == scenario.traits.choice]
-    found = {model_type(model).traits.rival: model for model in [*kin, scenario.model]}
+    # `median` ignores even the rival's open stores, so it cannot play a rival who stands still.
+    found = {model_type(model).traits.rival: model for model in [*kin, scenario.model] if model != "median"}
     found.setdefault("absent", found.get("hostile", scenario.model))
     return {rival: found[rival] for rival in RIVALS if rival in found}
 

@@ -13,6 +13,7 @@ MODELS = {
     "huff": "solvers.models.choice.huff:Huff",
     "limited-choice": "solvers.models.choice.limited_choice:LimitedChoice",
     "fortification": "solvers.models.fortification:Fortification",
+    "median": "solvers.models.median:Median",
 }
 
 

@@ -18,6 +18,7 @@ _PARAMETERS = {
     "huff": {"leader_budget": 1, "follower_budget": 1},
     "limited-choice": {"outside_utility": 0.2},
     "fortification": {"fortify": 1, "attack": 1},
+    "median": {"leader_budget": 1, "radius": 3},
 }
 MODELS = list(_PARAMETERS)
 

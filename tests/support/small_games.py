@@ -8,6 +8,7 @@ from foresite import Scenario
 from tests.support.brute_fortification import BruteFortification
 from tests.support.brute_huff import BruteHuff
 from tests.support.brute_limited_choice import BruteLimitedChoice
+from tests.support.brute_median import BruteMedian
 from tests.support.brute_nearest import BruteNearest
 from tests.support.brute_profit import BruteProfit
 from tests.support.brute_regret import BruteRegret
@@ -21,6 +22,7 @@ _BRUTES = {
     "huff": BruteHuff,
     "limited-choice": BruteLimitedChoice,
     "fortification": BruteFortification,
+    "median": BruteMedian,
 }
 
 
@@ -70,6 +72,7 @@ def small_game(model, seed):
         "huff": {**budgets, "outside_utility": 0.2, "co_location": seed % 2 == 0},
         "limited-choice": {"outside_utility": 0.2, "choice_limit": 2},
         "fortification": {"fortify": 2, "attack": 1},
+        "median": {"leader_budget": budgets["leader_budget"], "radius": 3},
     }.get(model, budgets)
     if model == "fortification":
         document["sites"] = [{**site, "firm": "leader", "status": "open"} for site in document["sites"]]

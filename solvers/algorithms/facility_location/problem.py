@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints
-from solvers.jit.kernels import halted, kernel
-
-Statuses = NDArray[np.int8]
-FREE, OPEN, CLOSED = 0, 1, 2
+from solvers.algorithms.facility_location.lagrangian import Limits
+from solvers.algorithms.local_search import make_best_move
+from solvers.algorithms.rows import Statuses
+from solvers.arrays import Bools, Floats, Ints
+from solvers.jit.kernels import halted, inner_kernel, kernel
+from solvers.tolerances import ROUNDING
 
 
 class Problem(NamedTuple):
-    """Maximise what customers pay, less the price of the open sites, with their weight within budget.
+    """Maximise what customers pay, less the price of the open sites, within the limits.
 
     Customer j pays the value of the first open site among entries start[j]:start[j + 1], else its fallback.
     """
@@ -25,14 +26,10 @@ class Problem(NamedTuple):
     scale: Floats
     """How large each customer is beside the others; it only steers the bound's steps."""
     price: Floats
-    weight: Floats
-    budget: float
+    """Never negative."""
+    limits: Limits
     slack: float
-    """Gains up to this are rounding noise."""
-
-
-def statuses(allowed: Bools, forced: Bools) -> Statuses:
-    return np.where(forced, OPEN, np.where(allowed, FREE, CLOSED)).astype(np.int8)
+    """A search may pass over gains up to this."""
 
 
 def list_starts(listed: Bools) -> Ints:
@@ -40,37 +37,50 @@ def list_starts(listed: Bools) -> Ints:
     return np.concatenate(([0], np.cumsum(listed.sum(axis=1)))).astype(np.int64)
 
 
-@kernel
-def fits(weight: float, budget: float) -> bool:
-    return weight * (1.0 - EQUAL_WITHIN) <= budget
-
-
-@kernel
-def sum_over(amounts: Floats, chosen: Bools) -> float:
-    total = 0.0
-    for site in range(len(chosen)):
-        if chosen[site]:
-            total += amounts[site]
-    return total
+@inner_kernel
+def _paid(problem: Problem, customer: int, chosen: Bools) -> float:
+    """What one customer pays."""
+    for entry in range(problem.start[customer], problem.start[customer + 1]):
+        if chosen[problem.site[entry]]:
+            return problem.value[entry]
+    return problem.fallback[customer]
 
 
 @kernel
 def value_of(problem: Problem, chosen: Bools) -> float:
-    start, site = problem.start, problem.site
-    total = -sum_over(problem.price, chosen)
+    """The objective, whether or not the choice is within the limits."""
+    total = 0.0
+    for site in range(len(chosen)):
+        total -= problem.price[site] * chosen[site]
     for customer in range(len(problem.fallback)):
-        paid = problem.fallback[customer]
-        for entry in range(start[customer], start[customer + 1]):
-            if chosen[site[entry]]:
-                paid = problem.value[entry]
-                break
-        total += paid
+        total += _paid(problem, customer, chosen)
     return total
 
 
 @kernel
+def advantage(problem: Problem, first: Bools, second: Bools) -> float:
+    """How much more the first choice is worth, as a share of the terms in which the two differ.
+
+    Only those are summed, so a huge term that both have cannot hide a small one that they do not.
+    """
+    total, size = 0.0, 0.0
+    for site in range(len(first)):
+        if first[site] != second[site]:
+            total += problem.price[site] if second[site] else -problem.price[site]
+            size += problem.price[site]
+    for customer in range(len(problem.fallback)):
+        one, other = _paid(problem, customer, first), _paid(problem, customer, second)
+        total += one - other
+        size += max(abs(one), abs(other)) * (one != other)
+    return total / size if size else 0.0
+
+
+@kernel
 def _price_moves(problem: Problem, chosen: Bools, slot: Ints, change: Floats, swap_extra: Floats) -> None:
-    """What flipping each site alone changes, and what a swap changes beyond its two flips."""
+    """What flipping each site alone changes, and what a swap changes beyond its two flips.
+
+    This is the fast interchange of Resende and Werneck: one pass prices every move.
+    """
     start, site, value = problem.start, problem.site, problem.value
     for candidate in range(len(chosen)):
         change[candidate] = problem.price[candidate] if chosen[candidate] else -problem.price[candidate]
@@ -95,56 +105,26 @@ def _price_moves(problem: Problem, chosen: Bools, slot: Ints, change: Floats, sw
 
 
 @kernel
-def _best_addition(problem: Problem, status: Statuses, chosen: Bools, change: Floats, spent: float) -> int:
-    """The site that adds most for its weight, or most of all if there is no budget; -1 if none pays."""
-    best, best_rate = -1, 0.0
-    for site in range(len(chosen)):
-        weight = problem.weight[site]
-        if status[site] == FREE and not chosen[site] and change[site] > problem.slack:
-            rate = change[site] / weight if problem.budget < np.inf else change[site]
-            if rate > best_rate and fits(spent + weight, problem.budget):
-                best, best_rate = site, rate
-    return best
-
-
-@kernel
 def improve(problem: Problem, status: Statuses, chosen: Bools, flag: Ints) -> None:
-    """Adds free sites while that pays, else takes the best drop or swap, until no move does."""
-    count, weight = len(chosen), problem.weight
-    slot, change = np.empty(count, np.int64), np.empty(count)
+    """Local search over the free sites, from a choice within the limits, which it never leaves."""
+    cost, budget, rows = problem.limits
+    count = len(chosen)
+    slot, change, trial = np.empty(count, np.int64), np.empty(count), chosen.copy()
     while True:
         opened = 0
         for site in range(count):
             slot[site] = opened
             opened += chosen[site]
-        swap_extra = np.zeros((opened, count))
-        _price_moves(problem, chosen, slot, change, swap_extra)
-        spent = sum_over(weight, chosen)
-        best, flipped, added = problem.slack, _best_addition(problem, status, chosen, change, spent), -1
-        for site in range(count if flipped < 0 else 0):
-            if status[site] != FREE or not chosen[site]:
-                continue
-            if change[site] > best:
-                best, flipped, added = change[site], site, -1
-            for other in range(count):
-                gain = change[site] + change[other] + swap_extra[slot[site], other]
-                if gain <= best or chosen[other] or status[other] != FREE:
-                    continue
-                if fits(spent - weight[site] + weight[other], problem.budget):
-                    best, flipped, added = gain, site, other
-        if flipped < 0:
+        extra = np.zeros((opened, count))
+        _price_moves(problem, chosen, slot, change, extra)
+        if not make_best_move(
+            trial, status, change, slot, extra, cost, budget, rows, problem.slack, budget < np.inf
+        ):
             return
-        before = value_of(problem, chosen)
-        _flip(chosen, flipped, added)
-        if value_of(problem, chosen) <= before:  # the gain was rounding noise, and could cycle
-            _flip(chosen, flipped, added)
-            return
+        gain = advantage(problem, trial, chosen)
+        if gain < 0 or (gain <= ROUNDING and trial.sum() >= opened):
+            return  # the gain was rounding, and could cycle
+        for site in range(count):
+            chosen[site] = trial[site]
         if halted(flag):
             return
-
-
-@kernel
-def _flip(chosen: Bools, site: int, other: int) -> None:
-    chosen[site] = not chosen[site]
-    if other >= 0:
-        chosen[other] = not chosen[other]

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from solvers.arrays import Bools, Floats, Ints
 from solvers.jit.kernels import halted, kernel
 from solvers.models.fortification.network import Losses
+from solvers.tolerances import ROUNDING
 
 _LOST, _UNDECIDED, _SPARED = 0, 1, 1 << 20
 """Chosen so that their sum over a set is the number of losses that it still needs."""
@@ -163,6 +164,6 @@ def shrink(losses: Losses, attack: Bools, enough: float) -> None:
         for candidate in range(len(attack)):
             if attack[candidate] and (mildest < 0 or harm[candidate] < harm[mildest]):
                 mildest = candidate
-        if mildest < 0 or below[0] - harm[mildest] < enough:
+        if mildest < 0 or below[0] * (1 - ROUNDING) - harm[mildest] < enough:
             return
         attack[mildest] = False

@@ -91,7 +91,9 @@ class Fortification(Game[FortificationParameters]):
         """Any `fortify` sites of the system. Known only once the game is prepared."""
         network, count = self.network, len(self.system)
         allowed, forced = (mask_of(network.sites(mask), count) for mask in (network.allowed, network.forced))
-        return FeasibleSet(allowed, forced, 1.0 * allowed, self.budget, rows_of(), np.zeros_like(allowed))
+        return FeasibleSet(
+            allowed, forced, allowed.astype(float), self.budget, rows_of(), np.zeros_like(allowed)
+        )
 
     @property
     def budget(self) -> float:

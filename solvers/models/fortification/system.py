@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from solvers.algorithms.facility_location.problem import Problem, list_starts, statuses
-from solvers.algorithms.facility_location.search import NO_NODE_LIMIT, locate
-from solvers.arrays import EQUAL_WITHIN, Bools, Ints, sites_of
+from solvers.algorithms.facility_location.search import NO_NODE_LIMIT
+from solvers.algorithms.rows import rows_of
+from solvers.arrays import Bools, Ints, sites_of
 from solvers.errors import Unsolvable
+from solvers.feasible_set import FeasibleSet
 from solvers.instance import Instance
+from solvers.models.median.trips import Trips
 from solvers.run import Run
 
 _SHARE_OF_TIME = 0.5
@@ -49,9 +51,15 @@ def _median(instance: Instance, facilities: int, run: Run) -> Bools:
             "Raise the number of facilities, or make some of those sites candidates.",
             sites=sites_of(required),
         )
-    problem = _median_problem(instance, facilities)
-    with run.limited(run.remaining * _SHARE_OF_TIME) as phase:
-        system, _, proven = locate(problem, statuses(usable, required), NO_NODE_LIMIT, phase.flag)
+    feasible = FeasibleSet(
+        usable, required, usable.astype(float), facilities, rows_of(), np.zeros_like(usable)
+    )
+    trips = Trips(instance, feasible, np.full(instance.customer_count, np.inf))
+    with run.subproblem(minimise=True).limited(run.remaining * _SHARE_OF_TIME) as phase:
+        system = trips.serve_all(sites_of(required), phase)
+        proven = (
+            not phase.stopped if len(trips.stranded(system)) else trips.shorten(system, NO_NODE_LIMIT, phase)
+        )
     spare = np.flatnonzero(usable & ~system)
     system[spare[: facilities - system.sum()]] = True
     if len(cut_off := _out_of_reach(instance, system)):
@@ -67,28 +75,3 @@ def _median(instance: Instance, facilities: int, run: Run) -> Bools:
             f"The network is the best choice of {facilities} sites found in time, not a proven p-median."
         )
     return system
-
-
-def _median_problem(instance: Instance, facilities: int) -> Problem:
-    paying = instance.demand > 0
-    demand = instance.demand[paying]
-    distance = np.where(instance.leader_may, instance.distance[paying], np.inf)
-    order = np.argsort(distance, axis=1, kind="stable")
-    travel = demand[:, None] * np.take_along_axis(distance, order, axis=1)
-    listed = np.isfinite(travel)
-    longest = travel.max(axis=1, where=listed, initial=0.0)
-    # Leaving out a customer must cost more than any network that leaves out none.
-    reaches_all = listed.sum(axis=1) == instance.leader_may.sum()
-    left_out = np.where(reaches_all, longest, 2 * longest.sum() or 1.0)
-    typical = travel[:, min(travel.shape[1] - 1, 1)]
-    return Problem(
-        start=list_starts(listed),
-        site=order[listed].astype(np.int32),
-        value=-travel[listed],
-        fallback=-left_out,
-        scale=demand,
-        price=np.zeros(instance.site_count),
-        weight=np.ones(instance.site_count),
-        budget=float(facilities),
-        slack=EQUAL_WITHIN * float(typical[np.isfinite(typical)].sum()),
-    )

@@ -1,136 +1,111 @@
-"""The deterrence bound: the leader keeps only as much as leaves no site worth opening for the follower.
+"""Entry deterrence: after the reply, no free site can be worth opening for the follower.
 
-For each site k, the lure of k over the customers that the leader keeps is at most barrier_k (1 − x_k).
-Those rows are priced by tolls, and "one site a customer" by thresholds.
+So the customers that the leader keeps, and that prefer such a site k to theirs, would pay the follower at
+most entry_cost_k there, or nothing if the leader took k. `search` prices these rows. Beresnev's bound uses
+them one at a time, to find the customers that a site cannot hold. Neither depends on the leader's limits.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solvers.algorithms.facility_location.bound import paced
-from solvers.algorithms.facility_location.branching import fill_budget
-from solvers.algorithms.facility_location.problem import CLOSED, OPEN, Statuses
-from solvers.arrays import Floats, Ints
-from solvers.jit.kernels import halted, kernel
-from solvers.models.profit.holding import Stakes
+from solvers.algorithms.facility_location.lagrangian import Limits
+from solvers.algorithms.facility_location.problem import Problem
+from solvers.arrays import Bools, Floats, Ints
+from solvers.jit.kernels import kernel
+from solvers.models.profit.rankings import Rankings
 
-_MEMORY = 0.5
-"""The share of the last direction kept in the next, which damps zigzags."""
-_OVERSHOOT = 0.005
-"""Steps aim this share of the market's revenue below the target, or they would only creep up to it."""
-_TOLL_PACE = 0.2
-"""How fast tolls move beside thresholds."""
+MOST_COMPARISONS = 4_000_000
+"""The test of holding compares every entry with every customer, so large markets go without it."""
 
 
-class Prices(NamedTuple):
-    """The multipliers, which nodes hand on to each other, and what they last implied for each site."""
+class Deterrence(NamedTuple):
+    """The entries of the rankings, with what each firm can earn there."""
 
-    threshold: Floats
-    toll: Floats
-    reduced: Floats
-    usage: Floats
-
-
-def new_prices(stakes: Stakes) -> Prices:
-    sites = len(stakes.barrier)
-    return Prices(stakes.scale / 2, np.zeros(sites), np.zeros(sites), np.zeros(sites))
-
-
-def scratch_copy(stakes: Stakes) -> Stakes:
-    start, site, prize, lure, barrier, scale = stakes
-    return Stakes(start.copy(), site.copy(), prize.copy(), lure.copy(), barrier, scale)
+    start: Ints
+    site: NDArray[np.int32]
+    ours: Floats
+    """The leader's revenue; zero unless its site can hold the customer."""
+    theirs: Floats
+    """The follower's; zero unless the site has an entry cost."""
+    entry_cost: Floats
+    """Per site: the follower opens it rather than leave more than this to the leader. Zero if unknown."""
+    scale: Floats
 
 
-@kernel
-def narrow(stakes: Stakes, status: Statuses, narrowed: Stakes) -> None:
-    """Cuts each ranking off at its first open site, and at the last one that the leader may still get."""
-    count = 0
-    for customer in range(len(stakes.scale)):
-        narrowed.start[customer] = written = count
-        for entry in range(stakes.start[customer], stakes.start[customer + 1]):
-            site = stakes.site[entry]
-            prize = 0.0 if status[site] == CLOSED else stakes.prize[entry]
-            narrowed.site[written], narrowed.prize[written] = site, prize
-            narrowed.lure[written] = stakes.lure[entry]
-            written += 1
-            if prize > 0:
-                count = written
-            if status[site] == OPEN:
-                break
-    narrowed.start[-1] = count
+def deterrence_of(rankings: Rankings, leader_may: Bools) -> Deterrence:
+    """A follower whose budget can bind may leave a site that pays, so it gives no rows."""
+    cost, budget, _ = rankings.follower
+    unhindered = budget >= min(cost.sum(), rankings.scale.sum() + rankings.tie)
+    deterred, break_even = rankings.follower_may & unhindered, cost + _cannibalisation(rankings)
+    rows = Deterrence(
+        rankings.start,
+        rankings.site,
+        ours=np.where((leader_may | rankings.leader_open)[rankings.site], rankings.revenue, 0.0),
+        theirs=np.where(deterred[rankings.site], rankings.revenue, 0.0),
+        entry_cost=np.where(deterred, break_even + rankings.tie, 0.0),
+        scale=rankings.scale,
+    )
+    if unhindered and len(rankings.site) * len(rankings.scale) <= MOST_COMPARISONS:
+        # A pessimist must also expect the follower to open a site that only breaks even.
+        _drop_untenable(
+            rows, np.where(deterred, rows.entry_cost if rankings.optimistic else break_even, np.inf)
+        )
+    return rows
 
 
 @kernel
-def deter(
-    stakes: Stakes,
-    cost: Floats,
-    status: Statuses,
-    room: float,
-    point: Floats,
-    prices: Prices,
-    target: float,
-    steps: int,
-    flag: Ints,
-) -> float:
-    """The lowest bound found on the way down to `target`: at `point` if one is given, else on the node."""
-    start, site, prize, lure, barrier, scale = stakes
-    threshold, toll, reduced, usage = prices
-    customers, sites = len(scale), len(status)
-    gain, taken, overrun = np.empty(sites), np.empty(sites), np.empty(sites)
-    threshold_direction, toll_direction = np.zeros(customers), np.zeros(sites)
-    gaining, ends = np.empty(start[-1], np.bool_), np.empty(customers, np.int64)
-    overshoot = _OVERSHOOT * scale.sum()
-    best, pace, stalled = np.inf, 1.5, 0
-    for step in range(steps):
-        bound = 0.0
-        for candidate in range(sites):
-            bound += toll[candidate] * barrier[candidate]
-            gain[candidate] = -cost[candidate] - toll[candidate] * barrier[candidate]
-        for customer in range(customers):
-            hurdle, entry, end = threshold[customer], start[customer], start[customer + 1]
-            bound += hurdle
-            while entry < end and hurdle < scale[customer]:
-                gaining[entry] = prize[entry] > hurdle
-                gain[site[entry]] += max(0.0, prize[entry] - hurdle)
-                hurdle += toll[site[entry]] * lure[entry]
-                entry += 1
-            ends[customer] = entry
-        if len(point) == 0:
-            bound += fill_budget(gain, cost, status, room, taken)
-        for candidate in range(len(point)):
-            taken[candidate] = point[candidate]
-            bound += gain[candidate] * point[candidate]
-        for candidate in range(sites):
-            usage[candidate] += (taken[candidate] - usage[candidate]) * max(0.05, 1 / (step + 1))
-            overrun[candidate] = -barrier[candidate] * (1 - taken[candidate])
-            if bound < best:
-                reduced[candidate] = gain[candidate]
-        best, pace, stalled = paced(bound, best, pace, stalled, steps)
-        if best <= target or pace < 0.005 or step == steps - 1 or halted(flag):
-            break
+def _cannibalisation(rankings: Rankings) -> Floats:
+    """The most that each site can cost the follower, by drawing its customers from better-paying sites."""
+    losses = np.zeros(len(rankings.follower_may))
+    for customer in range(len(rankings.scale)):
+        elsewhere = 0.0
+        for entry in range(rankings.start[customer + 1] - 1, rankings.start[customer] - 1, -1):
+            site = rankings.site[entry]
+            if rankings.follower_may[site] or rankings.follower_open[site]:
+                elsewhere = max(elsewhere, rankings.revenue[entry])
+                losses[site] += elsewhere - rankings.revenue[entry]
+    return losses
 
-        length = 0.0
-        for customer in range(customers):
-            served = 0.0
-            for entry in range(ends[customer] - 1, start[customer] - 1, -1):
-                overrun[site[entry]] += served * lure[entry]
-                served += taken[site[entry]] * gaining[entry]
-            direction = served - 1 + _MEMORY * threshold_direction[customer]
-            threshold_direction[customer] = direction if direction > 0 or threshold[customer] > 0 else 0.0
-            length += scale[customer] * threshold_direction[customer] ** 2
-        for candidate in range(sites):
-            if barrier[candidate] > 0:
-                direction = overrun[candidate] / barrier[candidate] + _MEMORY * toll_direction[candidate]
-                toll_direction[candidate] = direction if direction > 0 or toll[candidate] > 0 else 0.0
-                length += _TOLL_PACE * barrier[candidate] * toll_direction[candidate] ** 2
-        if length == 0:
-            break
-        stride = pace * (bound - target + overshoot) / length
-        for customer in range(customers):
-            moved = threshold[customer] + stride * scale[customer] * threshold_direction[customer]
-            threshold[customer] = min(scale[customer], max(0.0, moved))
-        for candidate in range(sites):
-            moved = toll[candidate] + stride * _TOLL_PACE * toll_direction[candidate]
-            toll[candidate] = min(1.0, max(0.0, moved))
-    return best
+
+@kernel
+def _drop_untenable(rows: Deterrence, enough: Floats) -> None:
+    """Zeroes the revenue that the leader cannot keep, since a better-liked site would earn `enough`.
+
+    A site that serves a customer also serves all whose better-liked sites are among that customer's.
+    """
+    start, site, customers = rows.start, rows.site, len(rows.scale)
+    takings, place = np.empty(len(enough)), np.empty(len(enough), np.int64)
+    for customer in range(customers):
+        for candidate in range(len(place)):
+            place[candidate] = len(site)
+        for entry in range(start[customer], start[customer + 1]):
+            place[site[entry]] = entry
+        for entry in range(start[customer], start[customer + 1]):
+            if rows.ours[entry] == 0:
+                continue
+            for better in range(start[customer], entry):
+                takings[site[better]] = 0.0
+            for other in range(customers):
+                reached = start[other]
+                while reached < start[other + 1] and place[site[reached]] < entry:
+                    reached += 1
+                if reached < start[other + 1] and site[reached] == site[entry]:
+                    for better in range(start[other], reached):
+                        takings[site[better]] += rows.theirs[better]
+            for better in range(start[customer], entry):
+                if takings[site[better]] >= enough[site[better]]:
+                    rows.ours[entry] = 0.0
+
+
+def beresnev_problem(rows: Deterrence, limits: Limits, slack: float) -> Problem:
+    """Facility location in which each customer pays its best open site that can hold it: a bound."""
+    customers, held = len(rows.scale), rows.ours > 0
+    owner = np.repeat(np.arange(customers, dtype=np.int32), np.diff(rows.start))[held]
+    site, revenue = rows.site[held], rows.ours[held]
+    if ((revenue[1:] > revenue[:-1]) & (owner[1:] == owner[:-1])).any():
+        order = np.lexsort((-revenue, owner))
+        site, revenue = site[order], revenue[order]
+    start = np.searchsorted(owner, np.arange(customers + 1, dtype=np.int32)).astype(np.int64)
+    return Problem(start, site, revenue, np.zeros(customers), rows.scale, limits.cost, limits, slack)

@@ -11,8 +11,8 @@ from solvers.engines.formulation import Formulation
 from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.profit.cuts import DeterrenceCuts
+from solvers.models.profit.heuristic import find_good_plan
 from solvers.models.profit.leader import Leader
-from solvers.models.profit.local_search import find_good_plan
 from solvers.models.profit.rankings import rank_sites, revenues
 from solvers.models.profit.search import search
 from solvers.parameters import (
@@ -29,11 +29,13 @@ from solvers.solution import Holding, Outcome, Solution, Total
 
 _SITES_PAID_FOR = 5
 """A suggested margin makes the whole market worth about this many sites."""
-_MANY_SITES = 30
+MANY_SITES = 30
 """Beyond this a proof is slow, so a budget is suggested and a better first plan pays for itself."""
 
 
 class ProfitParameters(Parameters):
+    """Budgets are optional, since a site must pay for itself."""
+
     margin: Margin = 1.0
     travel_cost: Annotated[
         float,
@@ -51,6 +53,8 @@ class ProfitParameters(Parameters):
 
 
 class Profit(Game[ProfitParameters]):
+    """The most profit once the follower has opened the sites that earn it the most."""
+
     declaration = ProfitParameters
     wording = Wording(
         question="We both pay for sites and want profit",
@@ -71,19 +75,20 @@ class Profit(Game[ProfitParameters]):
             "margin": _rounded(margin),
             "travel_cost": _rounded(margin / 2 / farthest) if farthest else 0.0,
         }
-        if (candidates := instance.leader_may.sum()) > _MANY_SITES:
-            new_sites = 3 if candidates <= 1.5 * _MANY_SITES else 2
+        if (candidates := instance.leader_may.sum()) > MANY_SITES:
+            new_sites = 3 if candidates <= 1.5 * MANY_SITES else 2
             required = float(instance.cost[instance.required].sum())
             suggestion["leader_budget"] = required + new_sites * typical_cost
         return suggestion
 
     @cached_property
     def leader(self) -> Leader:
+        """The market as the methods see it."""
         instance, parameters = self.instance, self.parameters
         optimistic = parameters.outlook == "optimistic"
         in_reach = instance.in_reach(parameters.radius)
         rankings = rank_sites(instance, in_reach, self._revenues(), parameters.follower_budget, optimistic)
-        return Leader(instance, rankings, parameters.leader_budget)
+        return Leader(rankings, self.feasible)
 
     def _revenues(self) -> Floats:
         return revenues(self.instance, self.parameters.margin, self.parameters.travel_cost)
@@ -93,10 +98,16 @@ class Profit(Game[ProfitParameters]):
 
     @property
     def magnitude(self) -> float:
-        return float(self.leader.rankings.scale.sum()) + self.plan_cost(self.leader.required)
+        return float(self.leader.rankings.scale.sum()) + float(
+            self.feasible.cost[self.feasible.required].sum()
+        )
+
+    @property
+    def smallest_term(self) -> float:
+        return self.leader.smallest_term
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:
-        solution = self.leader.judge(plan, run)
+        solution = self.leader.evaluate(plan, run)
         favourite = self._favourites(np.logical_or(*self._owned(solution)))
         idle = ~np.isin(solution.reply, favourite) & (self.instance.follower_cost[list(solution.reply)] == 0)
         return replace(
@@ -113,7 +124,7 @@ class Profit(Game[ProfitParameters]):
             favourite[served], self._revenues()[served, favourite[served]], instance.site_count
         )
         our_cost, their_cost = (
-            self.plan_cost(solution.plan),
+            self.feasible.net_cost(solution.plan),
             instance.follower_cost[list(solution.reply)].sum(),
         )
         firms: dict[Literal["leader", "follower"], Bools] = {"leader": ours, "follower": theirs}
@@ -154,7 +165,7 @@ class Profit(Game[ProfitParameters]):
         find_good_plan(self.leader, run, widely=True)
 
     def warm_start(self, run: Run) -> None:
-        find_good_plan(self.leader, run, widely=len(self.leader.optional) > _MANY_SITES)
+        find_good_plan(self.leader, run, widely=len(self.leader.optional) > MANY_SITES)
 
     def search(self, run: Run) -> None:
         self.warm_start(run)

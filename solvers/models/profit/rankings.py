@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.algorithms.facility_location.lagrangian import Limits, limits_of
 from solvers.algorithms.facility_location.problem import list_starts
-from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints, widened
+from solvers.algorithms.rows import rows_of
+from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints, smallest_positive, widened
 from solvers.instance import Instance
 
 
@@ -21,13 +23,12 @@ class Rankings(NamedTuple):
     leader_open: Bools
     follower_open: Bools
     follower_may: Bools
-    cost: Floats
-    """Zero for a site that the leader may not add."""
-    follower_cost: Floats
-    follower_budget: float
+    follower: Limits
     optimistic: bool
-    noise: float
-    """Two profits this close are equal."""
+    tie: float
+    """No two profits of the follower that count as equal are further apart."""
+    slack: float
+    """A gain that a search for the reply may pass over: far less than any customer or cost."""
 
 
 def revenues(instance: Instance, margin: float, travel_cost: float) -> Floats:
@@ -60,6 +61,7 @@ def preference_order(instance: Instance, usable: Bools) -> Ints:
 def rank_sites(
     instance: Instance, in_reach: Bools, revenue: Floats, follower_budget: float | None, optimistic: bool
 ) -> Rankings:
+    """Customers who pay nothing anywhere are left out."""
     budget = np.inf if follower_budget is None else float(follower_budget)
     follower_may = instance.follower_may & (instance.follower_cost <= widened(budget))
     trading = instance.leader_open | instance.follower_open
@@ -68,8 +70,10 @@ def rank_sites(
     listed = np.take_along_axis(usable, order, axis=1)
     listed[:, 1:] &= ~np.logical_or.accumulate(trading[order], axis=1)[:, :-1]
     revenue = np.take_along_axis(revenue, order, axis=1)
-    scale = np.abs(revenue).max(axis=1, where=listed, initial=0.0)
+    scale = revenue.max(axis=1, where=listed, initial=0.0)
     listed[scale == 0] = False
+    cost, paid = np.where(follower_may, instance.follower_cost, 0.0), np.flatnonzero(follower_may)
+    rows = rows_of([] if follower_budget is None else [(paid, cost[paid], budget)])
     return Rankings(
         start=list_starts(listed[scale > 0]),
         site=order[listed].astype(np.int32),
@@ -78,9 +82,8 @@ def rank_sites(
         leader_open=instance.leader_open.copy(),
         follower_open=instance.follower_open.copy(),
         follower_may=follower_may,
-        cost=np.where(instance.leader_may, instance.cost, 0.0),
-        follower_cost=np.where(follower_may, instance.follower_cost, 0.0),
-        follower_budget=budget,
+        follower=limits_of(cost, budget, rows),
         optimistic=optimistic,
-        noise=EQUAL_WITHIN * float(scale.sum()),
+        tie=4 * EQUAL_WITHIN * float(scale.sum()),
+        slack=min(1e-11 * float(scale.sum()), 1e-6 * smallest_positive(np.append(scale, cost))),
     )

@@ -21,7 +21,7 @@ def test_each_model_meets_the_rivals_that_make_sense_for_it(games):
         assert all(check.result.leader_sites == result.leader_sites for check in checks)
         assert checks[-1].result.follower_sites == []
         for check in checks:
-            if check.rival == game.scenario.traits.rival:
+            if (check.rival, check.model) == (game.scenario.traits.rival, game.scenario.model):
                 assert check.result.objective == pytest.approx(result.objective)
 
 

@@ -163,6 +163,7 @@ def test_units_do_not_change_the_plan(model, method, demand, length):
         "profit": {},
         "limited-choice": {"choice_limit": 2},
         "fortification": {"fortify": 2, "attack": 2},
+        "median": {"leader_budget": 80},
     }.get(model, {"leader_budget": 80, "follower_budget": 75})
 
     def solved(demand, length):
@@ -179,7 +180,7 @@ def test_units_do_not_change_the_plan(model, method, demand, length):
         return foresite.solve(foresite.Scenario(foresite.Market(customers, sites), model, given), method)
 
     plain, scaled = solved(1, 1), solved(demand, length)
-    factor = demand * (length if model == "fortification" else 1)
+    factor = demand * (length if model in ("fortification", "median") else 1)
     assert scaled.status == "optimal"
     assert scaled.objective == pytest.approx(plain.objective * factor, rel=1e-6)
     assert scaled.leader_sites == plain.leader_sites

@@ -51,8 +51,8 @@ def test_the_story_has_six_steps(street):
 def test_every_model_has_a_story_and_no_figure_twice(model):
     scenario, result = answered(model)
     slides = story(scenario, result, foresight(scenario, result))
-    assert len(slides) == (3 if scenario.traits.rival == "absent" else 6)
-    assert slides[-1].chart.bars
+    assert len(slides) == {"median": 2, "limited-choice": 3}.get(model, 6)
+    assert model == "median" or slides[-1].chart.bars
     labels = [each.label for each in key_figures(scenario, result)]
     assert len(labels) == len(set(labels))
 

@@ -92,12 +92,13 @@ def test_no_cut_at_a_fractional_point_removes_a_plan(seed):
     game, run = foresite.Scenario.from_dict(document).game(), Run(Record(minimise=False))
     game.warm_start(run)
     formulation = game.formulation(run)
+    master = formulation.master
     names = [document["sites"][site]["id"] for site in formulation.sites]
     points = np.random.default_rng(seed).random((4, formulation.master.size))
     cuts = [formulation.deterrence_cut(point) for point in points]
     for plan in BruteProfit(document).plans():
-        if plan <= set(names):
-            point = np.array([*(name in plan for name in names), value(plan) / formulation.master.unit])
+        if plan <= set(names) and value(plan) >= master.offset - 1e-9:
+            point = np.array([*(name in plan for name in names), (value(plan) - master.offset) / master.unit])
             assert max(cut.violation(point) for cut in cuts) < 1e-5
 
 

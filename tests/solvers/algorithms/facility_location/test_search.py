@@ -3,8 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from solvers.algorithms.facility_location.problem import Problem, statuses
+from solvers.algorithms.facility_location.lagrangian import limits_of
+from solvers.algorithms.facility_location.problem import Problem
 from solvers.algorithms.facility_location.search import NO_NODE_LIMIT, locate
+from solvers.algorithms.rows import OPEN, rows_of, statuses
 
 SITES, CUSTOMERS, LISTED = 10, 25, 3
 
@@ -14,6 +16,13 @@ def random_problem(seed):
     draw = np.random.default_rng(seed)
     lists = np.array([draw.permutation(SITES)[:LISTED] for _ in range(CUSTOMERS)], dtype=np.int32)
     values = draw.integers(1, 5, (CUSTOMERS, LISTED if seed % 2 else 1)) * np.ones(LISTED)
+    cost, budget = draw.integers(0, 4, SITES).astype(float), draw.choice([3.0, 5.0, np.inf])
+    rows = [(np.arange(SITES), cost, budget)] if budget < np.inf else []
+    # Rows of either sign, which the first choice obeys.
+    rows += [
+        (draw.choice(np.arange(2, SITES), 3, replace=False), draw.choice([-1, 1, 2], 3), 1)
+        for _ in range(seed % 4)
+    ]
     return Problem(
         start=np.arange(CUSTOMERS + 1) * LISTED,
         site=lists.ravel(),
@@ -21,14 +30,13 @@ def random_problem(seed):
         fallback=np.zeros(CUSTOMERS),
         scale=values.max(axis=1),
         price=draw.integers(0, 8, SITES).astype(float),
-        weight=draw.integers(0, 4, SITES).astype(float),
-        budget=draw.choice([3.0, 5.0, np.inf]),
+        limits=limits_of(cost, budget, rows_of(rows)),
         slack=1e-9,
     )
 
 
 def worth(problem, chosen):
-    if np.dot(problem.weight, chosen) > problem.budget:
+    if (problem.limits.rows.dense(SITES) @ chosen > problem.limits.rows.upper).any():
         return -np.inf
     lists = zip(
         problem.site.reshape(-1, LISTED).tolist(), problem.value.reshape(-1, LISTED).tolist(), strict=True
@@ -43,8 +51,8 @@ def test_the_search_finds_the_optimum_and_an_unfinished_one_bounds_it(seed):
     status = statuses(allowed=np.arange(SITES) != 1, forced=np.arange(SITES) == 0)
     optimum = max(worth(problem, (1, 0, *rest)) for rest in product((0, 1), repeat=SITES - 2))
 
-    chosen, bound, proven = locate(problem, status, NO_NODE_LIMIT, flag)
+    bound, proven = locate(problem, status, chosen := status == OPEN, NO_NODE_LIMIT, flag)
     assert (worth(problem, chosen), bound, proven) == (optimum, pytest.approx(optimum), True)
 
-    chosen, bound, _ = locate(problem, status, 1, flag)
+    bound, _ = locate(problem, status, chosen := status == OPEN, 1, flag)
     assert -np.inf < worth(problem, chosen) <= optimum <= bound + 1e-6
