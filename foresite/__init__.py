@@ -4,12 +4,15 @@ from pkgutil import resolve_name as _resolve_name
 from typing import TYPE_CHECKING, Any
 
 from foresite.core import shadowing as _shadowing  # noqa: F401  # before anything imports `solvers`
-from foresite.core.errors import ForesiteError, InputError, MethodError, NoPlan, Problem
+from foresite.core.cautions import cautions
+from foresite.core.cautions import with_cautions as _with_cautions
+from foresite.core.errors import ForesiteError, ForesiteWarning, InputError, MethodError, NoPlan, Problem
 from foresite.core.market import Market, Units
 from foresite.core.result import Progress, Result
 from foresite.core.rules import Closures, Limit, Spacing
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate, solve
+from foresite.core.travel import Travel
 from foresite.files.reading import read_market
 from foresite.files.scenarios import load, save
 
@@ -22,15 +25,24 @@ if TYPE_CHECKING:
     from foresite.analysis.sweeps.sweep import sweep
     from foresite.datasets.examples import example
     from foresite.datasets.generators import generate
+    from foresite.exports.bands import travel_bands
     from foresite.exports.export import export
     from foresite.figures.map.market_map import market_map
+    from foresite.roads.reading import by_road, read_roads
+    from foresite.roads.routers import Router, by_router
+    from foresite.roads.stores import read_stores
     from foresite.workspace.storage.store import Workspace
 
 __version__ = "0.1.0"
 
+solve, evaluate = _with_cautions(solve), _with_cautions(evaluate)
+
 # Imported on first use, so that a plain solve does not wait for Plotly or the GIS libraries.
 _MODULE_OF = {
+    "Router": "roads.routers",
     "Workspace": "workspace.storage.store",
+    "by_road": "roads.reading",
+    "by_router": "roads.routers",
     "compare": "analysis.comparison",
     "cross_check": "analysis.cross_check",
     "example": "datasets.examples",
@@ -40,12 +52,16 @@ _MODULE_OF = {
     "generate": "datasets.generators",
     "market_map": "figures.map.market_map",
     "next_best": "analysis.next_best",
+    "read_roads": "roads.reading",
+    "read_stores": "roads.stores",
     "sweep": "analysis.sweeps.sweep",
+    "travel_bands": "exports.bands",
 }
 
 __all__ = [
     "Closures",
     "ForesiteError",
+    "ForesiteWarning",
     "InputError",
     "Limit",
     "Market",
@@ -54,10 +70,15 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Router",
     "Scenario",
     "Spacing",
+    "Travel",
     "Units",
     "Workspace",
+    "by_road",
+    "by_router",
+    "cautions",
     "compare",
     "cross_check",
     "evaluate",
@@ -70,13 +91,17 @@ __all__ = [
     "market_map",
     "next_best",
     "read_market",
+    "read_roads",
+    "read_stores",
     "save",
     "solve",
     "sweep",
+    "travel_bands",
 ]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'foresite' has no attribute {name!r}")
-    return _resolve_name(f"foresite.{_MODULE_OF[name]}:{name}")
+    found = _resolve_name(f"foresite.{_MODULE_OF[name]}:{name}")
+    return globals().setdefault(name, _with_cautions(found)) if name == "sweep" else found

@@ -16,6 +16,7 @@ from foresite.core.numbers import counted
 from foresite.core.travel.stranded import stranded
 from foresite.exports.spreadsheets import csv_of
 from foresite.files.choices import READ_HELP, parse_choices
+from foresite.files.headings import ROLES
 from foresite.files.reading import read_market
 from foresite.files.writing import write_file
 
@@ -89,7 +90,11 @@ def require_csv(out: Path, *inputs: Path | None) -> None:
 def table_choices(request: Request) -> dict[str, str]:
     """What `--read` says of the tables, without what it says of the roads."""
     choices = parse_choices(request.read or ())
-    return {key: value for key, value in choices.items() if not key.startswith("roads.")}
+    return {key: value for key, value in choices.items() if not _is_about_roads(key)}
+
+
+def _is_about_roads(key: str) -> bool:
+    return key.startswith("roads.") or key in ROLES["roads"][1:]
 
 
 def timed(market: Market, request: Request) -> Market:
@@ -120,9 +125,7 @@ def timed(market: Market, request: Request) -> Market:
         router = router_named(request.router)
         remark(f"Sending the positions of the customers and sites to {router.host}")
         return watch.until_done(lambda: by_router(market, router, mode, **settings))
-    choices = {
-        key: value for key, value in parse_choices(request.read or ()).items() if key.startswith("roads.")
-    }
+    choices = {key: value for key, value in parse_choices(request.read or ()).items() if _is_about_roads(key)}
     market = watch.until_done(
         lambda: by_road(market, request.roads or kept, mode, choices=choices, **settings)
     )

@@ -12,9 +12,10 @@ POSITION = "position"
 _PLACE = ("id", columns.NAME, *columns.GEOGRAPHIC, *columns.PLANAR, GEOMETRY, POSITION)
 ROLES = {
     "customers": (*_PLACE, *(each.name for each in columns.CUSTOMER_NUMBERS)),
-    "sites": (*_PLACE, *columns.SITE_WORDS, *(each.name for each in columns.SITE_NUMBERS)),
+    "sites": (*_PLACE, *columns.SITE_WORDS, columns.BRAND, *(each.name for each in columns.SITE_NUMBERS)),
     "distances": ("customer", "site", *(each.name for each in columns.PAIR_NUMBERS)),
     "visits": ("customer", "site", "visits", *columns.GEOGRAPHIC, *columns.PLANAR, GEOMETRY),
+    "roads": (GEOMETRY, "minutes", "speed", "oneway", "class"),
 }
 """The parts that a column can play in each table."""
 PAIR_TABLES = ("distances", "visits")
@@ -62,6 +63,11 @@ _USUAL = {
     "utility": r"utility",
     "origin": r"(origin|from|source|src|start|input)(id|name|code)?",
     "destination": r"(destination|dest|dst|to|target|end)(id|name|code)?",
+    "minutes": r"(travel)?(time|duration)?(mins?|minutes|times?|duration|secs?|seconds|hours)",
+    "speed": r"(avg|average|travel|max|freeflow)?(speed(limit)?(kmh|kph|mph)?|kmh|kph|mph)",
+    "oneway": r"oneway|direction|dir",
+    "class": r"highway|fclass|(road|link)(class|type)|class",
+    "roads": r"(gisosm)?(road|street|link|edge|line)s?(free1|network)?|network",
     "row number": r"objectid\d*|fid|oid|gid|index|row|column\d+|unnamed\d+",
     "area code": r"geo|geography(code)?|region|municipality|gemeinde|commune|ward|county|refarea|grdid|h3",
     "brand": r"brand(name)?|chain|banner|fascia|retailer|marke|enseigne",
@@ -70,6 +76,9 @@ _USUAL = {
     "postcode": r"zip|zipcode|postcode|postalcode|plz|fips|phone|year",
     "customers": rf"({_CUSTOMER}|population|town)s?(data|list|table)?",
     "sites": rf"(({_SITE})s?|facilities|branches|candidate({_SITE})s)(data|list|table)?",
+    "our_stores": rf"({OURS}|existing)({_SITE})?s?",
+    "rival_stores": rf"({THEIRS})({_SITE})?s?",
+    "area": r"area|outline|boundary|region",
     "distances": r"(od|distance|drive|travel)?(distances?|times?|matrix|pairs)(data|table)?|od",
 }
 

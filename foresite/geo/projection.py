@@ -29,13 +29,17 @@ class LocalPlane:
         """The market's points on the plane."""
         return points - self._middle
 
+    def backward(self, points: Floats) -> Floats:
+        """Points of the plane in the market's coordinates."""
+        return points + self._middle
+
     def project(self, geometry: Geometry) -> Geometry:
         """The market's geometry on the plane."""
         return valid(shapely.transform(geometry, self.forward))
 
     def restore(self, area: Geometry) -> Geometry:
         """An area of the plane in the market's coordinates."""
-        return valid(shapely.transform(area, lambda points: points + self._middle))
+        return valid(shapely.transform(area, self.backward))
 
     def disc(self, centre: Floats, radius: float) -> Geometry:
         """Everything within `radius` of a point that is given in the market's own coordinates."""
@@ -58,6 +62,10 @@ class GlobePlane(LocalPlane):
     def forward(self, points: Floats) -> Floats:
         """Longitude and latitude as kilometres on the plane."""
         return np.column_stack(self._proj(points[:, 0], points[:, 1]))
+
+    def backward(self, points: Floats) -> Floats:
+        """Kilometres on the plane as longitude and latitude."""
+        return np.column_stack(self._proj(points[:, 0], points[:, 1], inverse=True))
 
     def project(self, geometry: Geometry) -> Geometry:
         """Long edges are cut into degrees first, since they bend on the plane."""

@@ -20,8 +20,15 @@ def capture_regions(scenario: Scenario, result: Result) -> dict[str, Geometry]:
     territory = territory_of(scenario.market)
     served_by = np.array(result.allocation.served_by, dtype=np.int64)
     regions = None
-    if _follows_straight_lines(scenario):
-        regions = _reconciled(territory, _site_cells(territory, scenario, result, served_by), served_by)
+    market, trading = scenario.market, _trading(scenario, result)
+    if _goes_to_the_nearest(scenario) and len(trading):
+        radius = scenario.parameters.get("radius")
+        if market.distances is None:
+            regions = _reconciled(territory, _site_cells(territory, trading, served_by, radius), served_by)
+        elif market.travel is not None and market.travel.network is not None:
+            from foresite.geo.road_cells import road_regions  # SciPy's graphs are slow to import
+
+            regions = road_regions(market, trading, served_by, radius)
     if regions is None:
         regions = territory.dissolved(served_by)
     return {scenario.market.site_ids[row]: area for row, area in territory.restored(regions).items()}
@@ -40,30 +47,30 @@ def share_regions(scenario: Scenario, result: Result, count: int) -> dict[int, G
     return territory.restored(territory.dissolved(share_bands(result, count)))
 
 
-def _follows_straight_lines(scenario: Scenario) -> bool:
+def _goes_to_the_nearest(scenario: Scenario) -> bool:
     market, choice = scenario.market, scenario.traits.choice
     own_radii = (
         choice != "network" and "radius" in market.customers and market.customers["radius"].notna().any()
     )
-    return market.distances is None and choice != "split" and not own_radii
+    own_ranks = market.distances is not None and "rank" in market.distances
+    return choice != "split" and not own_radii and not own_ranks
+
+
+def _trading(scenario: Scenario, result: Result) -> Ints:
+    lost = result.follower_sites if scenario.traits.choice == "network" else ()
+    sites = (each.site for each in result.holdings if each.site not in lost)
+    return np.array(scenario.market.site_rows(sites), dtype=np.int64)
 
 
 def _site_cells(
-    territory: Territory, scenario: Scenario, result: Result, served_by: Ints
+    territory: Territory, rows: Ints, served_by: Ints, radius: float | None
 ) -> dict[int, Geometry]:
-    market = scenario.market
-    lost = result.follower_sites if scenario.traits.choice == "network" else ()
-    rows = np.array(
-        market.site_rows(each.site for each in result.holdings if each.site not in lost), dtype=int
-    )
-    if not len(rows):
-        return {}
+    market = territory.market
     cells, cell_of = territory.cells(territory.sites[rows])
     # Of several sites at one point, the one that wins the customers owns the cell.
     won = np.bincount(served_by[served_by >= 0], minlength=len(market.site_ids))[rows]
     owners = {cell_of[index]: int(rows[index]) for index in np.argsort(won, kind="stable")}
-    radius, points = scenario.parameters.get("radius"), market.site_points
-    regions = {}
+    points, regions = market.site_points, {}
     for cell, row in owners.items():
         area = valid(cells[cell])
         if radius is not None and radius < 4 * territory.span:

@@ -45,8 +45,28 @@ class Territory:
 
         It always holds every customer.
         """
-        given = [self.plane.project(area) for area in edge_of(self.market)] or self._shapes
-        area = valid(shapely.union_all(given)) if given else self._surroundings()
+        return self._holding_customers(self._edge or self._shapes)
+
+    @cached_property
+    def ground(self) -> Geometry:
+        """The outline, but without the gaps between the customers' shapes, which roads run through."""
+        return self._holding_customers(self._edge) if self._shapes else self.outline
+
+    @cached_property
+    def _edge(self) -> list[Geometry]:
+        return [self.plane.project(area) for area in edge_of(self.market)]
+
+    @cached_property
+    def _land(self) -> Geometry | None:
+        network = self.market.travel.network if self.market.travel else None
+        return None if network is None or network.land is None else self.plane.project(network.land)
+
+    def on_land(self, area: Geometry) -> Geometry:
+        """The area within the coast of the market's roads, if they have one."""
+        return area if self._land is None else valid(area & self._land)
+
+    def _holding_customers(self, given: list[Geometry]) -> Geometry:
+        area = self.on_land(valid(shapely.union_all(given)) if given else self._surroundings())
         shapely.prepare(area)
         outside = self.customers[~shapely.intersects_xy(area, self.customers)]
         if len(outside) > len(self.customers) / 2:
@@ -71,7 +91,7 @@ class Territory:
 
     def _surroundings(self) -> Geometry:
         least, most = _COASTS_MATTER_KM
-        if not (self.market.geographic and least < self.span < most):
+        if self._land is not None or not (self.market.geographic and least < self.span < most):
             return self._hull
         lon, lat = Sheet.of(self.market).place(self._points)[:, 0], self._points[:, 1]
         pad = 0.3 * max(np.ptp(lon), np.ptp(lat))
@@ -83,11 +103,16 @@ class Territory:
         joined = shapely.union_all(shapely.buffer(pieces[np.unique(settled)], seam, quad_segs=2))
         return valid(joined.buffer(-seam, 2).simplify(seam / 3) & self._hull)
 
-    def cells(self, points: Floats) -> tuple[Any, Ints]:
-        """The Voronoi cells of the distinct points, uncut, and the cell of each point."""
+    def cells(self, points: Floats, covering: Geometry | None = None) -> tuple[Any, Ints]:
+        """The Voronoi cells of the distinct points, uncut, and the cell of each point.
+
+        Together they cover the outline, or the area given.
+        """
         rounded = np.round(points / (self.span * _SAME_POINT))
         _, first, cell_of = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
-        frame = self.outline.envelope.buffer(self.span, join_style="mitre")
+        frame = (self.outline if covering is None else covering).envelope.buffer(
+            self.span, join_style="mitre"
+        )
         if len(first) == 1:
             return np.array([frame]), cell_of
         # Whole numbers keep the diagram exact where four points lie on one circle, as on a grid.
@@ -118,17 +143,20 @@ class Territory:
         }
 
     def _merged(self, cells: Any, chosen: Bools) -> Geometry:
-        if not self._shapes:
-            try:
-                return valid(shapely.coverage_union_all(cells[chosen]))
-            except shapely.errors.GEOSException:
-                pass  # rounding made two cells overlap, which only the slower union allows
-        return shapely.union_all(shapely.make_valid(cells[chosen]))
+        return shapely.union_all(shapely.make_valid(cells[chosen])) if self._shapes else merged(cells[chosen])
 
     def restored(self, areas: dict[int, Geometry]) -> dict[int, Geometry]:
         """In the market's own coordinates, without the empty ones."""
         back = {key: self.plane.restore(area) for key, area in areas.items()}
         return {key: area for key, area in back.items() if not area.is_empty}
+
+
+def merged(cells: Any) -> Geometry:
+    """Voronoi cells as one area."""
+    try:
+        return valid(shapely.coverage_union_all(cells))
+    except shapely.errors.GEOSException:  # rounding made two cells overlap, which only this union allows
+        return shapely.union_all(shapely.make_valid(cells))
 
 
 @lru_cache(maxsize=2)

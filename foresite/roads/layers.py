@@ -17,23 +17,17 @@ from foresite.core.travel import MODES
 from foresite.files.cells import RawTable
 from foresite.files.choices import NONE, Choices, Inquiry, UnansweredError
 from foresite.files.formats import open_table
-from foresite.files.headings import GEOMETRY, is_usual, squeezed
+from foresite.files.headings import GEOMETRY, ROLES, is_usual, squeezed
 from foresite.files.numbers import read_numbers
 from foresite.roads import profiles
 from foresite.roads.building import Lines
 from foresite.roads.profiles import Passage
 from solvers.arrays import Floats, Ints
 
-TOPICS = ("minutes", "speed", "oneway", "class", "crs", "sheet", "header", "encoding", "decimal")
+TOPICS = (*ROLES["roads"][1:], "crs", "sheet", "header", "encoding", "decimal")
 """What `roads.TOPIC=VALUE` may choose."""
 
 _OF_MODE = {"drive": "drive|driving|car", "walk": "walk|walking|foot", "cycle": "cycle|cycling|bike|bicycle"}
-_HEADINGS = {
-    "minutes": "(travel)?(time|duration)?(min|mins|minutes|time|duration|sec|secs|seconds|times|hours)",
-    "speed": "(avg|average|travel|max|freeflow)?(speed(limit)?(kmh|kph|mph)?|kmh|kph|mph)",
-    "oneway": "oneway|direction|dir",
-    "class": "highway|fclass|(road|link)(class|type)|class",
-}
 _SIDES = (("ab|ft|forward", "ba|tf|backward"), ("", ""))
 _DIRECTIONS = {
     **dict.fromkeys(("yes", "y", "true", "1", "f", "ft", "ab", "forward"), 1),
@@ -203,14 +197,15 @@ class _Columns:
             return [] if given == NONE else [given]
         for prefix in (_OF_MODE[self._mode], ""):
             for sides in _SIDES:
-                found = [self._matching(f"({prefix})({_HEADINGS[topic]})", side) for side in sides]
+                found = [self._matching(topic, prefix, side) for side in sides]
                 if all(found):
                     return [self._only(names, topic) for names in found]
         return []
 
-    def _matching(self, pattern: str, side: str) -> list[str]:
-        either = f"({side}){pattern}|{pattern}({side})"
-        return [name for name in self._cells if re.fullmatch(either, squeezed(name))]
+    def _matching(self, topic: str, prefix: str, side: str) -> list[str]:
+        forms = (f"(?:{side})(?:{prefix})(.+)", f"(?:{prefix})(.+)(?:{side})")
+        matches = ((name, re.fullmatch(form, squeezed(name))) for name in self._cells for form in forms)
+        return list(dict.fromkeys(name for name, core in matches if core and is_usual(core[1], topic)))
 
     def _only(self, names: list[str], topic: str) -> str:
         plain = [name for name in names if not re.search("max|limit", name.lower())] or names

@@ -10,6 +10,7 @@ import osmium
 import shapely
 
 from foresite.core.travel import MODES
+from foresite.core.travel.network import FERRY
 from foresite.roads import profiles
 from foresite.roads.building import Lines
 from foresite.roads.coast import land_within, thinned
@@ -30,7 +31,7 @@ def lines_of(extract: Extract, mode: str, box: Box | None) -> Lines | None:
     passages, found, points = [], False, 0
     ways = _ways(extract, mode)
     while batch := list(islice(ways, _BATCH)):
-        found = found or any(passage not in kept for _, passage in batch)
+        found = found or any(passage not in kept and passage.kind != FERRY for _, passage in batch)
         for run, passage in batch if box is None else _touching(batch, box):
             if passage is _COAST or passage is _RIVER:
                 kept[passage].append(run)
@@ -44,7 +45,7 @@ def lines_of(extract: Extract, mode: str, box: Box | None) -> Lines | None:
     if not found:
         remedy = "Give an extract with its streets, such as one from Geofabrik, and check that it is whole."
         extract.refuse(f"The file has no roads that can be used {MODES[mode]}", remedy)
-    if not passages:
+    if all(passage.kind == FERRY for passage in passages):
         return None
     corners = points_in(b"".join(kept[None]))
     sizes = np.array([len(run) // 16 for run in kept[None]])

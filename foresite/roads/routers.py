@@ -220,8 +220,7 @@ class _Table:
                     self._fail("The router refused the key, or its quota is used up", "Check both.")
                 if reply.status_code in (413, 414):
                     raise TooBig("the request is too long")
-                # openrouteservice also says 500 for points that it cannot place.
-                if not web.is_busy(reply) or b"6010" in reply.content[:200]:
+                if not web.is_busy(reply):
                     return reply
                 trouble = f"The router is busy or failing (status {reply.status_code})"
             if pause is None:

@@ -19,7 +19,7 @@ class Server:
         self.home = home
         self.port = port or _free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        quiet = {"FORESITE_TILES": "off", "FORESITE_PRECOMPILE": "off"}
+        quiet = {"FORESITE_TILES": "off", "FORESITE_PRECOMPILE": "off", "FORESITE_EXTRACTS": "off"}
         self.environment = {"FORESITE_HOME": str(home), **quiet, **environment}
         self.log = home.parent / f"{home.name}.log"
         self.process = None

@@ -9,9 +9,10 @@ from foresite.core.errors import InputError
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.map.area_layers import land_layer, region_layers, shape_layers, trip_layers
+from foresite.figures.map.area_layers import region_layers, shape_layers, trip_layers
 from foresite.figures.map.customer_layers import MOST_MARKS, customer_layers
 from foresite.figures.map.labels import site_labels
+from foresite.figures.map.road_layers import on_basemap, road_credit
 from foresite.figures.map.rule_layers import relocation_layers, spacing_layers
 from foresite.figures.map.site_layers import site_layers
 from foresite.figures.picture import Bounds, Marks, Picture, Shapes
@@ -27,13 +28,15 @@ _EMPTY_PLANE: Bounds = (0.0, 0.0, 100.0, 100.0)
 class Cartographer:
     """Works out once what no zoom changes. The land and crowds of customers are drawn for each window."""
 
-    def __init__(self, scenario: Scenario, result: Result | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, result: Result | None = None, overlay: tuple[Shapes, ...] = ()
+    ) -> None:
         market = scenario.market
         if market.axes is None:
             raise InputError(NO_COORDINATES)
         if result is not None:
             require_result_to_fit(scenario, result)
-        self.scenario, self.result = scenario, result
+        self.scenario, self.result, self.overlay = scenario, result, overlay
         sheet = Sheet.of(market)
         self._customers, sites = sheet.place(market.customer_points), sheet.place(market.site_points)
         self.points = np.vstack([self._customers, sites])
@@ -64,10 +67,10 @@ class Cartographer:
         window, geographic = window or self.whole_window, self.scenario.market.geographic
         customers = customer_layers(self.scenario, self.result, self._customers, window)
         gathered = any("" in layer.ids for layer in customers)
+        notes = ("Nearby customers are drawn as one" if gathered else "", road_credit(self.scenario.market))
         return Picture(
             layers=[
-                *([land_layer(window)] if geographic else []),
-                *self._areas,
+                *on_basemap(self.scenario.market, [*self._areas, *self.overlay], window),
                 *_sharing_tooltips(customers, self._sites),
                 *_sharing_tooltips(self._sites, customers),
             ],
@@ -75,7 +78,7 @@ class Cartographer:
             extent=self.extent,
             geographic=geographic,
             background=theme.SEA if geographic else theme.GROUND,
-            note="Nearby customers are drawn as one" if gathered else "",
+            note=". ".join(filter(None, notes)),
         )
 
 

@@ -27,6 +27,7 @@ _CHOICES = {
     "split": "Each splits its demand between sites, by their appeal and distance",
     "network": "Each travels to the nearest site that is left",
 }
+_TRAVELLING = "Each travels to our nearest site"
 
 
 def market_size(market: Market) -> str:
@@ -38,7 +39,7 @@ def rival_conduct(scenario: Scenario) -> str:
     """Completes "The rival: …"."""
     if scenario.traits.choice == "network":
         return "Knocks out the unprotected sites whose loss hurts most"
-    return _RIVALS[scenario.traits.rival]
+    return "Plays no part" if scenario.ignores_rival else _RIVALS[scenario.traits.rival]
 
 
 def total_demand(market: Market) -> float:
@@ -74,13 +75,15 @@ def assumptions(scenario: Scenario) -> Facts:
     """The question, the data and every setting."""
     market, wording, labels = scenario.market, scenario.wording, scenario.market.site_labels
     straight = "Great-circle kilometres" if market.geographic else "Straight lines in the plane"
+    travel = market.travel
+    timed = f"{travel.description}. {travel.credit}".rstrip(". ") if travel else "From the distance table"
     facts = [
         ("Question", f"{wording.question} ({wording.title})"),
         ("The rival", rival_conduct(scenario)),
-        ("Customers", _CHOICES[scenario.traits.choice]),
+        ("Customers", _TRAVELLING if scenario.ignores_rival else _CHOICES[scenario.traits.choice]),
         ("Market", market_size(market)),
         ("Total demand", amount(total_demand(market), "demand", market.units)),
-        ("Distances", straight if market.distances is None else "From the distance table"),
+        ("Distances", straight if market.distances is None else timed),
         *(
             (spec.label, _setting(spec, scenario.parameters[name], market))
             for name, spec in parameter_specs(scenario.model).items()

@@ -12,7 +12,7 @@ import streamlit as st
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.map.cartography import Cartographer
-from foresite.figures.picture import Bounds
+from foresite.figures.picture import Bounds, Shapes
 from foresite.geo.territory import NO_COORDINATES
 from foresite.ui.map.browser_component import mount, sent_by
 from foresite.ui.map.events import Inbox, MapEvent, PointClick, Tool
@@ -31,10 +31,12 @@ class _MapMemory:
     drawing: str = ""
     just_edited: bool = False
 
-    def show(self, scenario: Scenario, result: Result | None, wanted: dict[str, Any]) -> Cartographer:
+    def show(
+        self, scenario: Scenario, result: Result | None, overlay: tuple[Shapes, ...], wanted: dict[str, Any]
+    ) -> Cartographer:
         shown, window = self.cartographer, self.window
-        if shown is None or (shown.scenario, shown.result) != (scenario, result):
-            new = Cartographer(scenario, result)
+        if shown is None or (shown.scenario, shown.result, shown.overlay) != (scenario, result, overlay):
+            new = Cartographer(scenario, result, overlay)
             if shown is None or not (self.just_edited or _same_ground(shown, new)):
                 self.view, window = uuid.uuid4().hex, new.whole_window
             self.cartographer, self.drawing, shown = new, "", new
@@ -55,8 +57,9 @@ def show_map(
     height: int = 520,
     tool: Tool = "look",
     on_events: Callable[[list[MapEvent]], None] | None = None,
+    overlay: tuple[Shapes, ...] = (),
 ) -> None:
-    """`scenario` is the one that `result` answers.
+    """`scenario` is the one that `result` answers. `overlay` lies under the points; keep its layers cached.
 
     Each event reaches `on_events` once and in order, during the page's run, which then starts again.
     The view stays put unless the market is replaced by one that lies elsewhere.
@@ -75,7 +78,7 @@ def show_map(
         memory.just_edited = any(not isinstance(event, PointClick) for event in events)
         on_events(events)
         st.rerun()
-    cartographer = memory.show(scenario, result, sent.get("detail") or {})
+    cartographer = memory.show(scenario, result, overlay, sent.get("detail") or {})
     data = {
         "drawing": memory.drawing,
         "view": memory.view,

@@ -7,8 +7,9 @@ import streamlit as st
 from foresite.core.cautions import cautions
 from foresite.core.market import Units
 from foresite.ui.market_page.editor import Editor
+from foresite.ui.market_page.travel import show_travel
 from foresite.ui.market_page.words import headcount
-from foresite.ui.widgets.text import guarded, plain, show_problems
+from foresite.ui.widgets.text import plain, show_problems
 
 _UNIT_EXAMPLES = {"demand": "people", "distance": "min", "money": "k€"}
 
@@ -25,8 +26,10 @@ def show_headcount(editor: Editor) -> None:
 
 def show_next_steps(editor: Editor) -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
-        with st.popover("Name, units and distances"):
+        with st.popover("Name and units"):
             _details(editor)
+        with st.popover("Travel"), st.container(width=420):
+            show_travel(editor)
         if editor.market.is_empty:
             st.caption("Solving needs a customer and a site.", width="content")
         else:
@@ -45,7 +48,9 @@ def _details(editor: Editor) -> None:
                 word,
                 max_chars=24,
                 placeholder=f"such as {_UNIT_EXAMPLES[quantity]}",
-                disabled=quantity == "distance" and market.geographic and market.distances is None,
+                disabled=quantity == "distance"
+                and market.geographic
+                and (market.distances is None or market.travel is not None),
             ).strip()
             for quantity, word in asdict(market.units).items()
         }
@@ -53,9 +58,3 @@ def _details(editor: Editor) -> None:
             session.update(session.scenario.replace(name=name.strip()))
             editor.apply(lambda market: market.replace(units=Units(**words)))
             st.rerun()
-    if market.distances is None:
-        st.caption("Distances are straight lines. For drive times, upload a distance table.")
-    else:
-        st.caption(f"Distances come from a table of {len(market.distances):,} pairs; a move changes none.")
-        straighten = guarded()(lambda: editor.apply(lambda market: market.replace(distances=None)))
-        st.button("Use straight lines instead", on_click=straighten, disabled=market.axes is None)

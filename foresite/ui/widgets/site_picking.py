@@ -6,6 +6,7 @@ import streamlit as st
 
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
+from foresite.figures.picture import Shapes
 from foresite.ui.map.events import MapEvent, PointClick, Tool
 from foresite.ui.map.view import show_map
 from foresite.ui.widgets.controlled import controlled
@@ -18,6 +19,7 @@ def pick_on_map(
     on_pick: Callable[[list[str]], None] | None = None,
     *,
     key: str = "what-if-map",
+    overlay: tuple[Shapes, ...] = (),
 ) -> None:
     """Every view of the What-if page shares this map, so it stays where the user left it."""
 
@@ -26,7 +28,7 @@ def pick_on_map(
             on_pick([each.id for each in events if isinstance(each, PointClick) and each.kind == "site"])
 
     tool: Tool = "pick" if on_pick else "look"
-    show_map(scenario, result, key=key, height=MAP_HEIGHT, tool=tool, on_events=deliver)
+    show_map(scenario, result, key=key, height=MAP_HEIGHT, tool=tool, on_events=deliver, overlay=overlay)
 
 
 def site_list(
