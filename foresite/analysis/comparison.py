@@ -15,6 +15,7 @@ from foresite.core.scenario import Scenario
 from solvers.solution import Unit
 
 Topic = Literal["result", "plan", "input"]
+_CONTESTED = ("Demand we keep", "Our share of the demand (%)", "Rival's demand", "Rival's new sites")
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ def _lines(scenario: Scenario, result: Result) -> dict[tuple[Topic, str, Unit], 
         ("plan", wording.reply, "none"): named(result.follower_sites),
         ("input", "Question", "none"): wording.question,
     }
+    if scenario.ignores_rival:  # its demand is merely in reach, and no match for demand that is won
+        lines = {key: value for key, value in lines.items() if key[1] not in _CONTESTED}
     for name, spec in parameter_specs(scenario.model).items():
         value = scenario.parameters[name]
         if isinstance(value, bool):

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from foresite.analysis.foresight import unopposed
+from foresite.analysis.naive import unopposed
 from foresite.analysis.time_budget import TimeBudget, never
 from foresite.core.parameters import model_type, parameter_specs
 from foresite.core.result import Result

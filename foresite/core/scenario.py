@@ -126,6 +126,11 @@ class Scenario:
         """Rules and closures shape which sites trade, so they play no part in protecting a network."""
         return self.traits.choice != "network"
 
+    @property
+    def ignores_rival(self) -> bool:
+        """Whether even the rival's open stores play no part, so that no demand is won or lost."""
+        return self.traits.rival == "absent" and self.traits.minimise
+
     @cached_property
     def rule_rows(self) -> dict[int, Rows]:
         """The rows of each rule in force, by its index. Internal."""

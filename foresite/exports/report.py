@@ -49,7 +49,7 @@ def report_html(
         status=sentence_case(standing(scenario, result)),
         summary=plain_summary(scenario, result, [each for each in prices if each.rule is None]),
         rule_chart=rule_bars(scenario, prices),
-        comparison=foresight and foresight_sentence(scenario, foresight),
+        comparison=foresight and " ".join([foresight_sentence(scenario, foresight), *foresight.notes]),
         comparison_chart=foresight and foresight_bars(scenario, foresight),
         map=scenario.market.axes and base64.b64encode(map_png(scenario, result)).decode(),
         no_map=NO_COORDINATES,

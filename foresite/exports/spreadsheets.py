@@ -19,7 +19,7 @@ from foresite.core.numbers import unit_word
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.text.facts import assumptions, proof_facts
-from foresite.figures.text.summary import key_figures, plain_summary, three_numbers
+from foresite.figures.text.summary import compared_values, foresight_sentence, key_figures, plain_summary
 from foresite.figures.text.tables import customer_records, site_records
 
 _STARTS_A_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -62,8 +62,10 @@ def workbook(
     ]
     if foresight is not None:
         unit = unit_word(scenario.wording.unit, units)
-        figures += [(label, value, unit) for label, value in three_numbers(scenario, foresight)]
+        figures += [(label, value, unit) for label, value in compared_values(scenario, foresight)]
     sentences = [(sentence,) for sentence in plain_summary(scenario, result, prices)]
+    if foresight is not None:
+        sentences += [(each,) for each in (foresight_sentence(scenario, foresight), *foresight.notes)]
     summary = [*sentences, (), *figures, (), *proof_facts(scenario, result), (), *assumptions(scenario)]
     book = Workbook(write_only=True)
     _add_sheet(book, "Summary", [scenario.name or "Foresite plan"], summary, [44, 24, 20])

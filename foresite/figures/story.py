@@ -118,10 +118,16 @@ def _reply(scenario: Scenario, before: Result, after: Result) -> str:
 
 def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
     wording, ours = scenario.wording, foresight.foresighted
-    change = change_phrase(scenario, foresight.naive, ours)
+    change = change_phrase(scenario, foresight.baseline, ours)
     compared = _TITLES.get(scenario.traits.choice, _Titles()).compared
+    if foresight.median:
+        better = "naive plan" if foresight.baseline is foresight.naive else "plan with the shortest trips"
+        compared = f"with the {better}, the best that ignores the rival"
     outcome = f"{change} than {compared}" if change else f"the same as {compared}"
     text = f"{measure_name(scenario)}: {outcome}. {claim}"
-    caption = "What looking ahead is worth" if foresight.gain >= 0 else "The naive plan does better so far"
+    text = " ".join([text, *foresight.notes])
+    caption = (
+        "What looking ahead is worth" if foresight.gain >= 0 else "Ignoring the rival does better so far"
+    )
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
     return Slide("The gain", number(foresight.gain), unit, caption, text, chart=chart)

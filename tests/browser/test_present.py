@@ -35,7 +35,7 @@ def test_the_story_fills_a_projector_and_steps_by_keys_clicker_and_click(new_tab
         assert page.locator(".fs-text").evaluate("text => text.scrollHeight <= text.clientHeight")
     page.mouse.click(1200, 500)
     expect(figure).to_have_text(number(three.gain))
-    expect(page.locator(".fs-bar")).to_have_count(3)
+    expect(page.locator(".fs-bar")).to_have_count(4)
     page.keyboard.press("PageUp")
     expect(title).to_have_text("The rival's best try")
     page.keyboard.press("Escape")

@@ -11,7 +11,7 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.text.claims import price_amount
-from foresite.figures.text.summary import measure_name, three_numbers
+from foresite.figures.text.summary import compared_values, measure_name
 from foresite.figures.text.tables import costs_paid
 from solvers.solution import Unit
 
@@ -61,8 +61,8 @@ class BarChart:
 
 def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:
     """Our plan against the plans that ignore the rival."""
-    rows = three_numbers(scenario, foresight)
-    colours = (theme.BORDER, theme.MUTED, theme.LEADER)
+    rows = compared_values(scenario, foresight)
+    colours = (theme.BORDER, *[theme.MUTED] * (len(rows) - 2), theme.LEADER)
     bars = [
         _bar(scenario, label, value, scenario.wording.unit, colour)
         for (label, value), colour in zip(rows, colours, strict=True)
@@ -86,8 +86,10 @@ def rule_bars(scenario: Scenario, prices: Sequence[Price]) -> BarChart | None:
 
 
 def model_bars(scenario: Scenario, result: Result) -> BarChart | None:
-    """The chart that this way of choosing calls for; None where the three numbers say it all."""
+    """The chart that this way of choosing calls for; None where the naive plan's says it all."""
     charts = {"ranked": _accounts, "split": _site_takings}
+    if scenario.ignores_rival:
+        charts[scenario.traits.choice] = _site_takings
     chart = charts[scenario.traits.choice](scenario, result) if scenario.traits.choice in charts else None
     return chart if chart and chart.bars else None
 

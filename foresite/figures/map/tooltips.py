@@ -26,7 +26,8 @@ def site_tooltips(scenario: Scenario, result: Result | None) -> list[str]:
     sites = market.sites
     takings: dict[str, list[str]] = {}
     for each in result.holdings if result else ():
-        verb = "Serves" if scenario.traits.choice == "network" else _WHOSE[each.firm]
+        serves = scenario.traits.choice == "network" or scenario.ignores_rival
+        verb = "Serves" if serves else _WHOSE[each.firm]
         takings.setdefault(each.site, []).append(f"{verb}: {amount(each.demand, 'demand', units)}")
         if each.revenue is not None:
             takings[each.site].append(f"Revenue: {amount(each.revenue, 'money', units)}")

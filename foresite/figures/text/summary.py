@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from foresite.analysis.closures import relocations
+from foresite.analysis.closures import changes, relocations
 from foresite.analysis.differences import advantage
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
@@ -69,13 +69,14 @@ def measure_name(scenario: Scenario) -> str:
     return "Total travel" if scenario.traits.choice == "network" else scenario.wording.objective
 
 
-def three_numbers(scenario: Scenario, foresight: Foresight) -> list[tuple[str, float]]:
-    """What the naive plan promises, what it really gets, and what ours gets."""
-    wording = scenario.wording
+def compared_values(scenario: Scenario, foresight: Foresight) -> list[tuple[str, float]]:
+    """What the naive plan promises, and what it, the plan with the shortest trips and ours really get."""
+    wording, median = scenario.wording, foresight.median
     naive = "No protection," if scenario.traits.choice == "network" else "Naive plan,"
     return [
         (f"{naive} {wording.unopposed}", foresight.promised.objective),
         (f"{naive} {wording.opposed}", foresight.naive.objective),
+        *([(f"Shortest trips, {wording.opposed}", median.objective)] if median else []),
         (f"Our plan, {wording.opposed}", foresight.foresighted.objective),
     ]
 
@@ -90,15 +91,22 @@ def change_phrase(scenario: Scenario, before: Result, after: Result) -> str:
 
 
 def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
-    """What ignoring the rival promises and keeps, and what our plan gains on that."""
-    wording, naive = scenario.wording, foresight.naive
+    """What ignoring the rival promises and keeps, and what our plan gains on the better way to do so."""
+    wording, naive, median = scenario.wording, foresight.naive, foresight.median
     promise = f"{wording.naive} {achievement(scenario, foresight.promised)} {wording.unopposed}"
     reality = "and the same"
     if advantage(naive, foresight.promised):
-        reality = f"but {objective_amount(scenario, naive.objective)}"
-    difference = change_phrase(scenario, naive, foresight.foresighted)
+        reality = f"but {'' if naive.exact else 'about '}{objective_amount(scenario, naive.objective)}"
+    sentences, against = [f"{promise}, {reality} {wording.opposed}."], ""
+    if median and set(changes(median)) == set(changes(naive)):
+        sentences.append("It is also the plan with the shortest trips.")
+    elif median:
+        sentences.append(f"The plan with the shortest trips {achievement(scenario, median)}.")
+        against = "the better of the two"
     ours = f"Our plan {achievement(scenario, foresight.foresighted)}"
-    return f"{promise}, {reality} {wording.opposed}. {ours}{f': {difference}' if difference else ' too'}."
+    if difference := change_phrase(scenario, foresight.baseline, foresight.foresighted):
+        return " ".join([*sentences, f"{ours}: {difference}{f' than {against}' if against else ''}."])
+    return " ".join([*sentences, f"{ours}{f', as {against} does' if against else ' too'}."])
 
 
 def key_figures(scenario: Scenario, result: Result) -> list[Total]:
@@ -113,6 +121,8 @@ def key_figures(scenario: Scenario, result: Result) -> list[Total]:
     }
     if wording.unit == "demand" and not scenario.traits.minimise:
         del split["Our demand"]
+    if scenario.ignores_rival:
+        split = {"Demand in reach": result.leader_demand, "Demand out of reach": result.unserved_demand}
     demands = [
         Total(label=name, value=value, unit="demand") for name, value in split.items() if value is not None
     ]
@@ -133,7 +143,10 @@ def plain_summary(scenario: Scenario, result: Result, prices: Sequence[Price] = 
     sentences += [
         f"{label}: {site_names(scenario, sites)}." for label, sites in side_groups(scenario, result).items()
     ]
-    if (total := float(scenario.market.customers["demand"].sum())) and result.leader_demand is not None:
+    total = float(scenario.market.customers["demand"].sum())
+    if scenario.ignores_rival:
+        sentences.append("The rival plays no part.")
+    elif total and result.leader_demand is not None:
         ours, theirs, nobodys = (
             percent((part or 0) / total)
             for part in (result.leader_demand, result.follower_demand, result.unserved_demand)

@@ -65,7 +65,7 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
                 _show_what_changed(run)
         summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
         with summary:
-            three_numbers = st.container(key="slot-three-numbers", gap="xsmall")
+            comparison = st.container(key="slot-comparison", gap="xsmall")
             result_view.show_totals(scenario, result)
         if sites.open:
             with sites:
@@ -73,12 +73,12 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
         if method.open:
             with method:
                 result_view.show_method(scenario, result)
-        with three_numbers:  # these come last, because they may wait for a worker
+        with comparison:  # these come last, because they may wait for a worker
             work_out = not (stale or solving) and _wants_comparison(run)
         with price_place:
             prices = result_view.prices_of(run, work_out=work_out)
             result_view.show_prices(scenario, prices)
-        with three_numbers:
+        with comparison:
             if three := result_view.foresight_of(run, work_out=work_out):
                 result_view.show_foresight(scenario, three)
         with status:

@@ -115,6 +115,8 @@ def show_foresight(scenario: Scenario, three: Foresight) -> None:
     """What looking ahead is worth, in a sentence and as bars."""
     st.markdown(plain(foresight_sentence(scenario, three)))
     show_bars(foresight_bars(scenario, three), titled=False)
+    for note in three.notes:
+        st.caption(plain(note))
 
 
 def total_rows(scenario: Scenario, result: Result) -> list[tuple[str, str]]:

@@ -17,8 +17,9 @@ from foresite.workspace.workers.job_queue import JobQueue
 from foresite.workspace.workers.process import Worker
 from solvers.models import MODELS
 
-STEPS = [(model, method) for method in ("auto", "gurobi", "heuristic") for model in MODELS]
-"""The default method comes first, and within it the default model."""
+_IN_ORDER = dict.fromkeys([next(iter(MODELS)), "median", *MODELS])
+STEPS = [(model, method) for method in ("auto", "gurobi", "heuristic") for model in _IN_ORDER]
+"""The default method comes first. Within it the default model, then the one that it is compared with."""
 
 
 class Precompiler:

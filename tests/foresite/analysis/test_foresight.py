@@ -1,7 +1,10 @@
 import pytest
 
 from foresite import Market, Scenario, solve
-from foresite.analysis.foresight import foresight, unopposed
+from foresite.analysis.foresight import foresight
+from foresite.analysis.naive import unopposed
+from foresite.figures.story import story
+from foresite.figures.text.summary import foresight_sentence
 from tests.support.street import street
 
 
@@ -27,6 +30,24 @@ def test_the_three_numbers_agree_with_brute_force(games):
         assert three.naive.objective == pytest.approx(game.value(three.naive.leader_sites))
         assert three.unanswered.objective == pytest.approx(alone.value(three.foresighted.leader_sites))
         assert three.gain >= -1e-5
+        if three.median:
+            kept = [game.sign * game.value(plan.leader_sites) for plan in (three.naive, three.median)]
+            assert three.gain == pytest.approx(game.sign * three.foresighted.objective - max(kept), abs=1e-5)
+
+
+def test_the_gain_is_over_the_median_plan_where_that_keeps_more():
+    """The mall covers most, but from afar: the park has the shortest trips, and the rival cannot take it."""
+    sites = street().market.sites
+    closer = sites.assign(y=sites["y"].mask(sites["id"] == "park", 0))
+    scenario = street().with_market(street().market.replace(sites=closer))
+    found = foresight(scenario)
+    assert (found.naive.leader_sites, found.median.leader_sites) == (["mall"], ["park"])
+    assert (found.baseline, found.gain) == (found.median, 0)
+    assert foresight_sentence(scenario, found).endswith(
+        "The plan with the shortest trips keeps 60 people. "
+        "Our plan keeps 60 people, as the better of the two does."
+    )
+    assert story(scenario, found.foresighted, found)[-1].figure == "0"
 
 
 def test_an_absent_rival_does_not_even_take_a_free_site():

@@ -23,7 +23,7 @@ def test_the_front_page_shows_what_a_solve_gives_today():
     scenario, stored = foresite.example(FRONT_PAGE), front_page_foresight()
     fresh = foresite.foresight(scenario)
     assert stored.foresighted.fingerprint == scenario.fingerprint
-    for name in ("promised", "naive", "foresighted"):
+    for name in ("promised", "naive", "median", "foresighted"):
         assert getattr(stored, name).objective == pytest.approx(getattr(fresh, name).objective)
 
 

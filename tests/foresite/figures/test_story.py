@@ -2,7 +2,7 @@
 
 import pytest
 
-from foresite import Market, Scenario
+from foresite import Market, Scenario, compare
 from foresite.analysis.foresight import foresight
 from foresite.core.market.market import Units
 from foresite.figures.charts.bars import Bar, BarChart, foresight_bars, model_bars
@@ -30,9 +30,10 @@ def street():
 def test_the_three_numbers_in_a_sentence_and_a_chart(street):
     assert foresight_sentence(*street) == (
         "The plan that ignores the rival keeps 10 people if the rival does nothing, "
-        "but 0 people once the rival replies. Our plan keeps 6 people: 6 people more."
+        "but 0 people once the rival replies. The plan with the shortest trips keeps 6 people. "
+        "Our plan keeps 6 people, as the better of the two does."
     )
-    assert [bar.value for bar in foresight_bars(*street).bars] == [10, 0, 6]
+    assert [bar.value for bar in foresight_bars(*street).bars] == [10, 0, 6, 6]
 
 
 def test_the_story_has_six_steps(street):
@@ -43,7 +44,7 @@ def test_the_story_has_six_steps(street):
         ("The rival strikes", "0"),
         ("Our plan", "6"),
         ("The rival's best try", "6"),
-        ("The gain", "6"),
+        ("The gain", "0"),
     ]
 
 
@@ -51,8 +52,8 @@ def test_the_story_has_six_steps(street):
 def test_every_model_has_a_story_and_no_figure_twice(model):
     scenario, result = answered(model)
     slides = story(scenario, result, foresight(scenario, result))
-    assert len(slides) == {"median": 2, "limited-choice": 3}.get(model, 6)
-    assert model == "median" or slides[-1].chart.bars
+    assert len(slides) == (3 if scenario.traits.rival == "absent" else 6)
+    assert slides[-1].chart.bars
     labels = [each.label for each in key_figures(scenario, result)]
     assert len(labels) == len(set(labels))
 
@@ -65,6 +66,14 @@ def test_the_summary_says_what_to_do_and_how_sure_it_is():
         "We hold 70 % of the demand, the rival 28 %, and 2 % goes to neither.",
         "The plan is not proven best.",
     ]
+
+
+def test_the_shortest_trips_claim_no_demand_from_the_rival():
+    scenario, result = answered("median")
+    assert "The rival plays no part." in plain_summary(scenario, result)
+    assert "The rival plays no part." in story(scenario, result, None)[0].text
+    labels = [each.label for each in (*key_figures(scenario, result), *compare(*answered("median") * 2))]
+    assert not [label for label in labels if "Rival" in label or "keep" in label]
 
 
 def test_the_table_of_sites():

@@ -48,7 +48,8 @@ def test_a_formulation_goes_when_the_method_has_no_engine(dashboard):
 def test_the_answer_has_the_three_numbers_and_goes_out_of_date(dashboard):
     app = run_until(solved(dashboard.open("Solve", street())), "Our plan keeps")
     assert "keeps 100 people if the rival does nothing" in words(app)
-    assert "0 people once the rival replies. Our plan keeps 60 people" in words(app)
+    assert "0 people once the rival replies. It is also the plan with the shortest trips" in words(app)
+    assert "Our plan keeps 60 people: 60 people more" in words(app)
 
     labelled(app.number_input, "Our budget").set_value(2).run()
     assert "You changed our budget from 1 to 2" in words(app)
