@@ -122,7 +122,7 @@ def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
     compared = _TITLES.get(scenario.traits.choice, _Titles()).compared
     if foresight.median:
         better = "naive plan" if foresight.baseline is foresight.naive else "plan with the shortest trips"
-        compared = f"with the {better}, the best that ignores the rival"
+        compared = f"with the {better}, the better of the two"
     outcome = f"{change} than {compared}" if change else f"the same as {compared}"
     text = f"{measure_name(scenario)}: {outcome}. {claim}"
     text = " ".join([text, *foresight.notes])

@@ -72,7 +72,7 @@ def test_during_a_solve_all_that_belongs_to_other_settings_says_so(tab):
     endless(tab).fill("Our budget", 0).press("Solve").sees("Proven best")
     tab.fill("Our budget", 150).button("Solve").click()
     tab.sees("No plan beats")
-    tab.sees("You changed our budget from 0 to 150. The map and the answer below are from before that.")
+    tab.sees("You changed our budget from 0 to 150. The plan shown is from before that.")
     tab.does_not_see("Proven best")
 
     question = street().wording.question

@@ -48,10 +48,10 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
     with st.container(key="slot-stale"):
         if stale:
             changed = plain(listed(changed_inputs(scenario, session.scenario)))
-            advice = "The map and the answer below are from before that." if solving else "Solve again."
+            advice = "The plan shown is from before that." if solving else "Solve again."
             st.warning(f"**Out of date.** You changed {changed}. {advice}", icon=":material/history:")
         elif solving:
-            st.caption("The map and the answer below are from the last solve of these settings.")
+            st.caption("The plan shown is from the last solve of these settings.")
     with st.container(key="answer-stale" if stale or solving else "answer", gap="xsmall"):
         result_view.show_value(scenario, result)
         status = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")

@@ -9,7 +9,7 @@ from foresite.analysis.closures import kept_stores
 from foresite.analysis.prices import price_between
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
-from foresite.figures.text.claims import price_sentence
+from foresite.figures.text.claims import pins_and_bans, price_sentence
 from foresite.ui.state.session import Session
 from foresite.ui.what_if_page.own_plan import Choices, best_without_pins
 from foresite.ui.widgets import result_view
@@ -54,6 +54,8 @@ def show_pins_and_bans(session: Session, map_area: DeltaGenerator) -> None:
     show_solve_status(session, running)
     if restricted and best:
         _show_price(scenario, restricted, best)
+    elif has_pins and best:
+        st.caption(f"Until this is solved, the map shows the best plan without {pins_and_bans(scenario)}.")
 
 
 def _show_lists(session: Session, sites: Sequence[str]) -> None:

@@ -19,6 +19,8 @@ const STEPS_ON_STAGE = {
 const NATURAL_WIDTH = 1150; // of the stage, at which marks have their usual size
 const LEGEND_SHARE = 0.075; // of the map's height, the same on every slide so that the map holds still
 
+const LETTERS_AT_FULL_SIZE = 220;
+
 export function render(host, data) {
   host.show ??= new SlideShow(host);
   host.show.update(data);
@@ -76,6 +78,7 @@ class SlideShow {
   #go(steps) {
     this.step = Math.min(Math.max(this.step + steps, 0), this.slides.length - 1);
     const { title, figure, unit, caption, text, colour, drawing, chart } = this.slides[this.step];
+    const fit = Math.sqrt(LETTERS_AT_FULL_SIZE / (text.length || 1));
     const dots = this.slides.map((_, index) =>
       element("i", { className: index <= this.step ? "fs-seen" : "" }),
     );
@@ -85,7 +88,7 @@ class SlideShow {
       element("p", { className: "fs-caption" }, caption),
       element("p", { className: "fs-figure", style: `color: ${colour}; --digits: ${figure.length}` }, figure),
       element("p", { className: "fs-unit", style: `color: ${colour}` }, unit),
-      element("p", { className: "fs-text" }, text),
+      element("p", { className: "fs-text", style: `--fit: ${fit}` }, text),
       element(
         "div",
         { className: "fs-dots", role: "img", ariaLabel: `Step ${this.step + 1} of ${dots.length}` },
