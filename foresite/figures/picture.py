@@ -68,6 +68,10 @@ class Marks(Layer):
         return 11.0 if self.kind == "customer" else min(14.0, 0.85 * float(self.sizes.max()) + 1)
 
 
+Overlay = tuple[Shapes | Marks, ...]
+"""Layers that one view adds to the map, under the customers and sites."""
+
+
 @dataclass(frozen=True)
 class Label:
     """A site's name, beside it."""

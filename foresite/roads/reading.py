@@ -172,7 +172,7 @@ def _keep(network: Network) -> None:
 def _require_roads_near(travel: Travel, points: Floats, ids: Any, noun: str) -> None:
     """A few points far from the roads are named in a caution. If most are, the file is the wrong one."""
     gaps = travel.spots(points).gap
-    far = gaps > travel.snap_km
+    far = (gaps > travel.snap_km) & np.isfinite(gaps)
     if far.sum() > len(far) / 2:
         who = f"{far.sum():,} of the {counted(len(far), noun)}" if not far.all() else f"any {noun}"
         cause = f"The file has no road within {travel.snap_km:g} km of {who}"

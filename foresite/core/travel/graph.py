@@ -76,10 +76,12 @@ class Graph:
         return [RoadIndex(self.network, edges) for edges in (main, rest) if edges.any()]
 
     def snap(self, points: Floats, exact_within: float) -> Spots:
-        """Where each point joins the roads, however far off that is."""
+        """Where each point joins the roads, however far off. The gap is infinite if it crosses the sea."""
         spots, *others = (index.nearest(points, exact_within) for index in self._indexes)
         for other in others:
             spots = spots.or_else(other, (spots.gap > NEAR_KM) & (other.gap < spots.gap))
+        far = np.flatnonzero((spots.gap > NEAR_KM) & (spots.gap <= exact_within))
+        spots.gap[far[self.network.lie_apart(points[far], spots.lon_lat[far])]] = np.inf
         return spots
 
     def seconds(self, origins: Spots, targets: Spots, work: Work) -> Floats:

@@ -87,6 +87,20 @@ class Network:
         """What lies within the coast; None inland, or if the file has no whole coast."""
         return shape_of(self.coast)
 
+    def lie_apart(self, points: Floats, others: Floats) -> Bools:
+        """Point by point: whether both are on land, but not on the same island."""
+        apart = np.zeros(len(points), dtype=np.bool_)
+        if len(points) and self.land is not None:
+            import shapely  # a solve does without it
+
+            tree = shapely.STRtree(shapely.points(np.vstack([points, others])))
+            islands, rows = tree.query(shapely.get_parts(self.land), "contains")
+            island = np.full(2 * len(points), -1)
+            island[rows] = islands
+            own, other = np.split(island, 2)
+            apart = (own >= 0) & (other >= 0) & (own != other)
+        return apart
+
     def of_kinds(self, *names: str) -> Bools:
         """Whether each edge is of one of these road classes."""
         return np.isin(self.kinds, names)[self.kind]

@@ -30,7 +30,7 @@ def stranded(market: "Market") -> Iterator[Problem]:
             from foresite.core.travel.graph import NEAR_KM  # SciPy's graphs are slow to import
 
             gaps = travel.spots(points).gap
-            if (far := gaps > travel.snap_km).any():
+            if (far := (gaps > travel.snap_km) & np.isfinite(gaps)).any():
                 cause = f"There is no road within {travel.snap_km:g} km of {{}}, so no trips either"
                 remedy = (
                     "They may be at sea or beyond the roads that were read: move them, or raise that limit."

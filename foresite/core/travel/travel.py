@@ -102,7 +102,10 @@ class Travel:
         return _spots(self.graph, np.ascontiguousarray(points, dtype=np.float64).tobytes(), self.snap_km)
 
     def nearest_road(self, points: Floats) -> tuple[Floats, Floats]:
-        """For rows of longitude and latitude: where each joins the roads, and the kilometres to there."""
+        """For rows of longitude and latitude: where each joins the roads, and the kilometres to there.
+
+        They are infinite for a point on an island without roads.
+        """
         spots = self.spots(points)
         return spots.lon_lat.copy(), spots.gap.copy()
 

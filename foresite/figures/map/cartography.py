@@ -15,7 +15,7 @@ from foresite.figures.map.labels import site_labels
 from foresite.figures.map.road_layers import on_basemap, road_credit
 from foresite.figures.map.rule_layers import relocation_layers, spacing_layers
 from foresite.figures.map.site_layers import site_layers
-from foresite.figures.picture import Bounds, Marks, Picture, Shapes
+from foresite.figures.picture import Bounds, Marks, Overlay, Picture, Shapes
 from foresite.figures.text.tables import require_result_to_fit
 from foresite.geo.sheet import Sheet
 from foresite.geo.territory import NO_COORDINATES
@@ -28,9 +28,7 @@ _EMPTY_PLANE: Bounds = (0.0, 0.0, 100.0, 100.0)
 class Cartographer:
     """Works out once what no zoom changes. The land and crowds of customers are drawn for each window."""
 
-    def __init__(
-        self, scenario: Scenario, result: Result | None = None, overlay: tuple[Shapes, ...] = ()
-    ) -> None:
+    def __init__(self, scenario: Scenario, result: Result | None = None, overlay: Overlay = ()) -> None:
         market = scenario.market
         if market.axes is None:
             raise InputError(NO_COORDINATES)

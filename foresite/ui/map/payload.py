@@ -37,7 +37,8 @@ def tile_source() -> dict[str, str] | None:
 
 def _legend_entry(layer: Shapes | Marks) -> dict[str, Any]:
     style = layer.style
-    corners = CORNERS[style.symbol] * layer.legend_size / 2 if isinstance(layer, Marks) else [(-8, 0), (8, 0)]
+    strip = [(-7, -5), (7, -5), (7, 5), (-7, 5)] if style.fill else [(-8, 0), (8, 0)]
+    corners = CORNERS[style.symbol] * layer.legend_size / 2 if isinstance(layer, Marks) else strip
     return {
         "label": layer.legend,
         "switch": layer.switch,

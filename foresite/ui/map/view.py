@@ -12,7 +12,7 @@ import streamlit as st
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.map.cartography import Cartographer
-from foresite.figures.picture import Bounds, Shapes
+from foresite.figures.picture import Bounds, Overlay
 from foresite.geo.territory import NO_COORDINATES
 from foresite.ui.map.browser_component import mount, sent_by
 from foresite.ui.map.events import Inbox, MapEvent, PointClick, Tool
@@ -32,7 +32,7 @@ class _MapMemory:
     just_edited: bool = False
 
     def show(
-        self, scenario: Scenario, result: Result | None, overlay: tuple[Shapes, ...], wanted: dict[str, Any]
+        self, scenario: Scenario, result: Result | None, overlay: Overlay, wanted: dict[str, Any]
     ) -> Cartographer:
         shown, window = self.cartographer, self.window
         if shown is None or (shown.scenario, shown.result, shown.overlay) != (scenario, result, overlay):
@@ -57,7 +57,7 @@ def show_map(
     height: int = 520,
     tool: Tool = "look",
     on_events: Callable[[list[MapEvent]], None] | None = None,
-    overlay: tuple[Shapes, ...] = (),
+    overlay: Overlay = (),
 ) -> None:
     """`scenario` is the one that `result` answers. `overlay` lies under the points; keep its layers cached.
 

@@ -20,13 +20,16 @@ from foresite.roads.dialects import DIALECTS
 from foresite.roads.reading import by_road
 from foresite.roads.routers import Router, by_router, router_named
 from foresite.ui.market_page.editor import Editor
-from foresite.ui.market_page.travel_file import kept_upload, offer_download
+from foresite.ui.market_page.travel_file import kept_upload, offer_download, offer_kept
 from foresite.ui.market_page.travel_settings import column_choices, show_settings
 from foresite.ui.market_page.travel_task import Task, is_done
+from foresite.ui.state.services import workspace
 from foresite.ui.widgets.controlled import controlled
 from foresite.ui.widgets.text import guarded, notify, plain, show_error, show_problems
 
 _STRAIGHT = "straight"
+_MEMO = "roads file"
+"""Kept with the scenario, so that another mode needs no second upload."""
 _LABELS = {_STRAIGHT: "Straight", "drive": "Drive", "walk": "Walk", "cycle": "Cycle"}
 
 
@@ -88,14 +91,14 @@ def show_travel(editor: Editor, default_file: Path | None = None) -> None:
     st.caption(plain(_today(market)))
     if travel is None:
         return
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(gap="xsmall"):
         if travel.network is not None:
-            with st.popover("Speeds and parking"):
+            with st.expander("Speeds, parking and ferries"):
                 if changed := show_settings(travel):
                     _start(editor, step, lambda **watch: by_road(market, changed, **watch))
                     st.rerun()
         again = "Ask the router again" if not travel.network_key else "Give the roads again"
-        with st.popover(again if travel.network is None else "Other roads"):
+        with st.expander(again if travel.network is None else "Other roads"):
             _show_sources(editor, step, travel.mode)
 
 
@@ -104,7 +107,8 @@ def _step_of(editor: Editor) -> _Step:
     if step is None or step.scenario not in (None, editor.session.id):
         if step is not None and step.task is not None:
             step.task.stop.set()
-        step = st.session_state["travel-step"] = _Step(editor.session.id)
+        file = workspace().recall(editor.session.id, _MEMO) if editor.session.id else None
+        step = st.session_state["travel-step"] = _Step(editor.session.id, Path(file) if file else None)
     step.scenario = editor.session.id
     return step
 
@@ -140,6 +144,7 @@ def _show_sources(editor: Editor, step: _Step, mode: str) -> None:
     points = (
         np.vstack([market.customer_points, market.site_points]) if market.geographic else np.empty((0, 2))
     )
+    offer_kept(lambda path: _read(editor, step, mode, lambda **_: path), key="travel-kept")
     offer_download(
         points,
         lambda region: _read(editor, step, mode, lambda **watch: geofabrik.download(region, **watch)),
@@ -231,6 +236,8 @@ def _finish(editor: Editor, step: _Step) -> None:
     else:
         step.wanted = ""
         _apply(editor, timed)
+        if step.file is not None:
+            workspace().remember(editor.session.saved_id(), _MEMO, str(step.file))
     st.rerun()
 
 

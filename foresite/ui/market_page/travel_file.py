@@ -35,6 +35,24 @@ def kept_upload(name: str, data: bytes) -> Path:
     return path
 
 
+def offer_kept(on_chosen: Callable[[Path], None], *, key: str) -> None:
+    """The extracts in the cache: those downloaded, and any that were put there, being too large to upload."""
+    files = sorted((cache.cache_folder() / "extracts").rglob("*.pbf"))
+    if files:
+        st.selectbox(
+            "Or an extract that is here already",
+            files,
+            None,
+            lambda path: f"{path.name} ({_megabytes(path.stat().st_size)})",
+            key=key,
+            on_change=lambda: st.session_state[key] and on_chosen(st.session_state[key]),
+        )
+
+
+def _megabytes(size: int) -> str:
+    return f"{max(1, round(size / 2**20)):,} MB"
+
+
 def offer_download(points: Floats, on_chosen: Callable[[Region], None], *, key: str) -> None:
     """Two clicks, and nothing is asked of any server before the first: find the extract, then fetch it."""
     if geofabrik.index_address() is None or not len(points):
@@ -50,7 +68,7 @@ def offer_download(points: Floats, on_chosen: Callable[[Region], None], *, key: 
             if st.session_state.get(key, (None,))[0] == place:
                 st.rerun()
         return
-    size = "size unknown" if region.size is None else f"{max(1, round(region.size / 2**20)):,} MB"
+    size = "size unknown" if region.size is None else _megabytes(region.size)
     label = (
         f"Use {region.name}, downloaded before"
         if region.path.exists()

@@ -24,7 +24,7 @@ _COLUMNS = {
 def show_settings(travel: Travel) -> Travel | None:
     """The new settings, once they are applied."""
     assert travel.network is not None
-    with st.form(f"travel-settings-{hash((travel, *travel.speeds.items()))}", border=False, width=420):
+    with st.form(f"travel-settings-{hash((travel, *travel.speeds.items()))}", border=False):
         left, right = st.columns(2, vertical_alignment="bottom")
         share = left.number_input(
             "Speed, in % of the usual",
@@ -36,8 +36,13 @@ def show_settings(travel: Travel) -> Travel | None:
             help="70 for the rush hour.",
         )
         extra = right.number_input("Minutes added for parking", 0.0, 600.0, travel.extra_minutes, 1.0, "%g")
+        left, right = st.columns(2, vertical_alignment="bottom")
         snap = left.number_input("Farthest from a road, in km", 0.001, 100.0, travel.snap_km, 0.5, "%g")
+        right = right.container(
+            horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"
+        )
         ferries = right.toggle("Ferries", travel.ferries, disabled=FERRY not in travel.network.kinds)
+        applied = right.form_submit_button("Apply", type="primary")
         table = _speeds(travel.network)
         table["own"] = table.index.map(travel.speeds).astype(float)
         edited = st.data_editor(
@@ -52,7 +57,7 @@ def show_settings(travel: Travel) -> Travel | None:
                 "own": st.column_config.NumberColumn("Your km/h", min_value=0.5, max_value=300),
             },
         )
-        if st.form_submit_button("Apply", type="primary"):
+        if applied:
             with guarded():
                 speeds = edited["own"].dropna().to_dict()
                 return travel.replace(

@@ -10,7 +10,7 @@ from foresite.core.numbers import amount, percent
 from foresite.core.travel import MODES
 from foresite.exports.bands import USUAL_MINUTES, travel_bands
 from foresite.figures.map.road_layers import band_layers
-from foresite.figures.picture import Shapes
+from foresite.figures.picture import Overlay
 from foresite.geo.road_cells import band_limits
 from foresite.ui.state.session import Session
 from foresite.ui.widgets.controlled import controlled
@@ -45,7 +45,7 @@ def show_travel_times(session: Session, map_area: DeltaGenerator) -> None:
     )
     usual = ", ".join(f"{each:g}" for each in USUAL_MINUTES)
     typed = st.text_input("Minutes", usual, key="bands-minutes", persist_state="session")
-    layers: tuple[Shapes, ...] = ()
+    layers: Overlay = ()
     with guarded():
         limits = band_limits(re.findall(r"[^\s,;]+", typed))
         layers = band_layers(market, site, limits)

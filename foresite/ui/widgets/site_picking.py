@@ -6,7 +6,7 @@ import streamlit as st
 
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
-from foresite.figures.picture import Shapes
+from foresite.figures.picture import Overlay
 from foresite.ui.map.events import MapEvent, PointClick, Tool
 from foresite.ui.map.view import show_map
 from foresite.ui.widgets.controlled import controlled
@@ -19,7 +19,7 @@ def pick_on_map(
     on_pick: Callable[[list[str]], None] | None = None,
     *,
     key: str = "what-if-map",
-    overlay: tuple[Shapes, ...] = (),
+    overlay: Overlay = (),
 ) -> None:
     """Every view of the What-if page shares this map, so it stays where the user left it."""
 

@@ -72,6 +72,16 @@ def test_a_car_park_or_a_tunnel_is_not_joined_but_an_island_is(tmp_path):
     assert minutes(travel, [(11.5, 1)], [(11.5, 4)]) == [3]
 
 
+def test_nobody_drives_across_the_sea_to_a_road(tmp_path):
+    shores = (
+        [(x, -1), (x + width, -1), (x + width, 1), (x, 1), (x, -1)] for x, width in ((-0.2, 4.4), (5, 1))
+    )
+    travel = travel_on(
+        tmp_path, [([(0, 0), (4, 0)], ROAD), *((each, {"natural": "coastline"}) for each in shores)]
+    )
+    assert minutes(travel, [(5.5, 0), (4.75, 0), (2, 0.75)], [(0, 0)]) == [np.inf, 7, 5]
+
+
 def test_one_way_roads_alone_lead_one_way(tmp_path):
     travel = travel_on(tmp_path, [([(0, 0), (4, 0)], {**ROAD, "oneway": "yes"})])
     assert minutes(travel, [(1, 0), (3, 0)], [(2, 0)]) == [1, np.inf]
