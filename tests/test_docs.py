@@ -10,6 +10,7 @@ from foresite.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
 BLOCK = re.compile(r"^```(\w*)[ \t]*([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^foresite ((?:solve|evaluate|sweep) .*)", re.MULTILINE)
 
@@ -26,7 +27,9 @@ def examples_of(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if list(examples_of(page))], ids=lambda page: page.stem
+    "page",
+    [page for page in PAGES + RELEASED if list(examples_of(page))],
+    ids=lambda page: f"{page.parent.name}-{page.stem}",
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
