@@ -35,5 +35,9 @@ class Stopped(Exception):
     """Unwinds a method when time is up or the user cancels. The run keeps what was found."""
 
 
+class Unresolved(Stopped):
+    """An engine gave up on the master's numbers. The best plan so far stands, without a proof."""
+
+
 class CheckFailed(Exception):
     """A method's claim did not survive the independent check: a fault of ours, never of the input."""

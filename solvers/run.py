@@ -50,6 +50,7 @@ class Run:
         self.record = record
         self.flag = np.zeros(1, dtype=np.int64)
         """Raised when the run must stop. Kernels poll it with `halted`."""
+        self._notes = record.notes
         self._deadline = deadline
         self._cancelled = cancelled
 
@@ -72,6 +73,11 @@ class Run:
         """Raise `Stopped` if the run must stop. Long loops call this."""
         if self.stopped:
             raise Stopped
+
+    def stop(self, reason: str) -> None:
+        """End the run as its time limit would, and tell the user why."""
+        self._notes.append(reason)
+        self.flag[0] = 1
 
     def add_solution(self, solution: Solution) -> bool:
         """Record a feasible plan; true if it is the new incumbent."""
@@ -99,13 +105,10 @@ class Run:
         if math.isfinite(bound) and (record.bound is None or record.better(record.bound, bound)):
             record.bound = float(bound)
 
-    offer, prove = add_solution, update_bound
-    """The first release's names."""
-
     def subproblem(self, *, minimise: bool = False) -> "Run":
         """A run for a subproblem: the same clock, its own plans and bounds."""
         other = Run(Record(minimise), self._deadline, self._cancelled)
-        other.flag = self.flag
+        other.flag, other._notes = self.flag, self._notes
         return other
 
     @contextmanager
@@ -131,7 +134,8 @@ class Run:
             watcher.join()
             self._due()
 
-    aside = subproblem
+    # The first release's names.
+    offer, prove, aside = add_solution, update_bound, subproblem
 
     def _due(self) -> bool:
         if self._cancelled() or working_time() >= self._deadline:

@@ -11,7 +11,7 @@ from solvers.arrays import Floats
 from solvers.engines.callbacks import RELATIVE_GAP, Callbacks
 from solvers.engines.formulation import Formulation, Solved
 from solvers.engines.master import Cut, Master
-from solvers.errors import LicenceProblem, MethodUnavailable
+from solvers.errors import LicenceProblem, Unresolved
 from solvers.run import Run
 
 _FEASIBILITY = 1e-7
@@ -39,6 +39,7 @@ _REMEDY = "Use the method auto, scip or search, which need no licence, or instal
 
 
 def solve(formulation: Formulation, run: Run) -> Solved:
+    """Solve the master by Gurobi. Raises `LicenceProblem` if the licence does not serve."""
     run.check()
     try:
         # An Env is not thread-safe, so each solve has its own.
@@ -98,6 +99,7 @@ class _Tree:
         own = {} if tuning.own_cuts_and_heuristics else {"Cuts": 0, "Heuristics": 0}
         for name, value in {**_SETTINGS, **own, **tuning.gurobi}.items():
             model.setParam(name, value)
+        model.setParam("Cutoff", model.getParamInfo("Cutoff")[-1])  # one in gurobi.env is for another model
 
     def explore(self) -> Solved:
         model, callbacks = self.model, self.callbacks
@@ -114,9 +116,10 @@ class _Tree:
         elif model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
             callbacks.report_exhausted(model.NodeCount)
         elif model.Status in _LIMITS:
+            callbacks.run.stop("Gurobi stopped at a limit that your gurobi.env file sets.")
             return Solved(self.accepted, finished=False)
         else:
-            raise MethodUnavailable(f"Gurobi gave up with status {model.Status}. Try another method.")
+            raise Unresolved
         return Solved(self.accepted, finished=True)
 
     def _optimise(self) -> None:

@@ -1,5 +1,6 @@
 """Branch-and-cut through a SCIP constraint handler."""
 
+import ctypes
 import math
 import threading
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pyscipopt
 from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Expr, Heur, Model
 from pyscipopt.scip import ExprCons, Term
 
@@ -14,11 +16,14 @@ from solvers.arrays import Floats
 from solvers.engines.callbacks import RELATIVE_GAP, Callbacks
 from solvers.engines.formulation import Formulation, Solved
 from solvers.engines.master import Cut, Master
-from solvers.errors import MethodUnavailable
+from solvers.errors import Unresolved
 from solvers.run import Run
 
-_FEASIBILITIES = (1e-8, 1e-7, 1e-6)
-"""The next is tried if the LP solver cannot hold this one."""
+_FEASIBILITIES = (1.001e-7, 1e-6)
+"""The next is tried if the LP solver cannot hold this one.
+
+In trouble SCIP asks its LP solver for a thousandth of it, and below 1e-10 that complains on standard error.
+"""
 _SETTINGS = {
     "limits/gap": RELATIVE_GAP,
     "limits/absgap": 1e-7,
@@ -33,21 +38,45 @@ _WITH_LAZY_ROWS: dict[str, Any] = {
     "estimation/restarts/restartpolicy": "n",
 }
 _AFTER_ALL_OTHERS = -9_000_000
+_solves: list[None] = []
+"""One entry for each solve under way: they nest, and run in threads."""
 
 
 def solve(formulation: Formulation, run: Run) -> Solved:
+    """Solve the master by SCIP. Raises `Unresolved` if its numbers defeat the LP solver."""
+    bound = run.record.bound
     for feasibility in _FEASIBILITIES:
         run.check()
         model = Model()
         model.hideOutput()
         try:
-            return _Tree(model, formulation, run, feasibility).explore()
+            with _without_error_lines():
+                return _Tree(model, formulation, run, feasibility).explore()
         except Exception as error:  # pyscipopt has no classes of its own
-            if str(error) != "SCIP: error in LP solver!":
+            if not str(error).startswith("SCIP: "):
                 raise
+            run.record.bound = bound  # what it proved on the way is in doubt
         finally:
             model.freeProb()
-    raise MethodUnavailable("SCIP met numerical trouble that it could not resolve. Try another method.")
+    raise Unresolved
+
+
+@contextmanager
+def _without_error_lines() -> Iterator[None]:
+    """SCIP prints errors itself, even with its output hidden, and pyscipopt has no switch for that."""
+    try:
+        library = ctypes.CDLL(pyscipopt.scip.__file__)
+        library.SCIPmessageSetErrorPrinting(None, None)
+    except (OSError, AttributeError):  # Windows does not look into the libraries that a module links to
+        yield
+        return
+    _solves.append(None)
+    try:
+        yield
+    finally:
+        _solves.pop()
+        if not _solves:
+            library.SCIPmessageSetErrorPrintingDefault()
 
 
 def _load(model: Model, master: Master, run: Run) -> list[Any]:
@@ -121,7 +150,7 @@ class _Tree:
         elif status == "memlimit":
             raise MemoryError
         else:
-            raise MethodUnavailable(f"SCIP gave up with status {status}. Try another method.")
+            raise Unresolved
         return Solved(point, finished=True)
 
     def _optimise(self) -> str:

@@ -65,7 +65,7 @@ def lowest_bit(typing_context: Any, word: Any) -> Any:
     return types.int64(word), generate
 
 
-if numba.config.DISABLE_JIT:  # kernels then run as plain Python, for a debugger or for coverage
+if vars(numba.config)["DISABLE_JIT"]:  # kernels then run as plain Python, for a debugger or for coverage
     globals().update(
         halted=lambda flag: bool(flag[0]),
         bit_count=lambda word: int(word).bit_count(),

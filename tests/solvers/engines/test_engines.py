@@ -4,13 +4,14 @@ from itertools import combinations
 
 import gurobipy
 import numpy as np
+import pyscipopt
 import pytest
 
 from solvers.arrays import sites_of
 from solvers.engines import gurobi, scip
 from solvers.engines.formulation import Formulation
 from solvers.engines.master import Cut, Master
-from solvers.errors import LicenceProblem, MethodUnavailable
+from solvers.errors import LicenceProblem, Unresolved
 from solvers.methods import engine_named
 from solvers.run import Record, Run
 from solvers.solution import Solution
@@ -186,5 +187,34 @@ def test_scip_starts_again_when_its_lp_solver_fails(monkeypatch):
     monkeypatch.setattr(scip._Tree, "_optimise", failing)
     assert explore("scip", payoffs())[1].record.bound == pytest.approx(optimum(payoffs()))
     failures[0] = 3
-    with pytest.raises(MethodUnavailable, match="numerical trouble"):
+    with pytest.raises(Unresolved):
         explore("scip", payoffs())
+
+
+def test_scip_prints_no_error_lines_of_its_own_while_it_solves(capfd):
+    def misuse():
+        with pytest.raises(KeyError):
+            pyscipopt.Model().setBoolParam("no/such/parameter", True)
+
+    explore("scip", payoffs(), on_check=lambda count: count or misuse())
+    assert capfd.readouterr().err == ""
+    misuse()
+    assert "ERROR" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("setting", ["TimeLimit 0", "NodeLimit 0", "SolutionLimit 1"])
+def test_a_limit_in_the_users_gurobi_env_stops_the_run_and_keeps_the_plan(setting, tmp_path, monkeypatch):
+    (tmp_path / "gurobi.env").write_text(setting + "\n")
+    monkeypatch.chdir(tmp_path)
+    run = Run(Record(minimise=False))
+    run.add_solution(Solution((0, 1, 2, 3), (), payoffs()[:, :4].sum(axis=1).min()))
+    assert not gurobi.solve(MaxMin(payoffs(), run), run).finished
+    assert run.stopped
+    assert run.best is not None
+    assert "gurobi.env" in run.record.notes[0]
+
+
+def test_a_cutoff_in_the_users_gurobi_env_hides_no_plan(tmp_path, monkeypatch):
+    (tmp_path / "gurobi.env").write_text("Cutoff 1000\n")
+    monkeypatch.chdir(tmp_path)
+    assert explore("gurobi", payoffs())[1].best.value == pytest.approx(optimum(payoffs()))

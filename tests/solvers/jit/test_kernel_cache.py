@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import solvers
 
 CALLEE = "from solvers.jit.kernels import kernel\n@kernel\ndef inner():\n    return {}\n"
@@ -28,9 +30,9 @@ def small_package(folder):
     return package
 
 
-def answer_and_hits(folder):
+def answer_and_hits(folder, before=""):
     environment = {**os.environ, "XDG_CACHE_HOME": str(folder / "cache")}
-    command = [sys.executable, "-B", "-c", REPORT]
+    command = [sys.executable, "-B", "-c", before + REPORT]
     return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
 
 
@@ -45,3 +47,34 @@ def test_a_package_that_cannot_hold_its_cache_uses_the_users_folder(tmp_path):
     # A file in the folder's place stops root too, which permissions would not.
     (small_package(tmp_path) / "__pycache__").write_text("")
     assert [answer_and_hits(tmp_path) for _ in range(2)] == [["1", "0"], ["1", "1"]]
+
+
+def test_a_callee_imported_as_a_module_is_watched_too(tmp_path):
+    package = small_package(tmp_path)
+    caller = CALLER.replace("solvers.callee import inner", "solvers import callee")
+    (package / "caller.py").write_text(caller.replace("inner()", "callee.inner()"))
+    assert answer_and_hits(tmp_path) == ["1", "0"]
+    (package / "callee.py").write_text(CALLEE.format(2))
+    assert answer_and_hits(tmp_path) == ["2", "0"]
+
+
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
+    package = small_package(tmp_path)
+    answer_and_hits(tmp_path)
+    for pattern, kept in (("*.nbi", 0), ("*.nbi", 60), ("*.nbc", 200)):
+        for file in package.rglob(pattern):
+            file.write_bytes(file.read_bytes()[:kept])
+        assert answer_and_hits(tmp_path) == ["1", "0"]
+    assert answer_and_hits(tmp_path) == ["1", "1"]
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [
+        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); ",  # as on a full disk
+        "import numba.core.caching as caching; del caching.Cache._index_key; ",  # as in a later numba
+    ],
+)
+def test_kernels_run_without_a_cache(trouble, tmp_path):
+    small_package(tmp_path)
+    assert answer_and_hits(tmp_path, trouble) == ["1", "0"]
