@@ -13,6 +13,7 @@ from foresite.core.rules import Closures, Limit, Spacing
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate, solve
 from foresite.core.travel import Travel
+from foresite.core.store_formats import StoreFormat, with_formats
 from foresite.files.reading import read_market
 from foresite.files.scenarios import load, save
 
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from foresite.analysis.explain import explain
     from foresite.analysis.foresight import foresight
     from foresite.analysis.next_best import next_best
+    from foresite.analysis.opening_order import opening_order
     from foresite.analysis.sweeps.sweep import sweep
+    from foresite.analysis.target import cheapest_plan
     from foresite.datasets.examples import example
     from foresite.datasets.generators import generate
     from foresite.exports.bands import travel_bands
@@ -43,6 +46,7 @@ _MODULE_OF = {
     "Workspace": "workspace.storage.store",
     "by_road": "roads.reading",
     "by_router": "roads.routers",
+    "cheapest_plan": "analysis.target",
     "compare": "analysis.comparison",
     "cross_check": "analysis.cross_check",
     "example": "datasets.examples",
@@ -52,6 +56,7 @@ _MODULE_OF = {
     "generate": "datasets.generators",
     "market_map": "figures.map.market_map",
     "next_best": "analysis.next_best",
+    "opening_order": "analysis.opening_order",
     "read_roads": "roads.reading",
     "read_stores": "roads.stores",
     "sweep": "analysis.sweeps.sweep",
@@ -73,12 +78,14 @@ __all__ = [
     "Router",
     "Scenario",
     "Spacing",
+    "StoreFormat",
     "Travel",
     "Units",
     "Workspace",
     "by_road",
     "by_router",
     "cautions",
+    "cheapest_plan",
     "compare",
     "cross_check",
     "evaluate",
@@ -90,6 +97,7 @@ __all__ = [
     "load",
     "market_map",
     "next_best",
+    "opening_order",
     "read_market",
     "read_roads",
     "read_stores",
@@ -97,6 +105,7 @@ __all__ = [
     "solve",
     "sweep",
     "travel_bands",
+    "with_formats",
 ]
 
 

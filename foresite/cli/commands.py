@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from foresite.analysis.foresight import foresight
+from foresite.analysis.opening_order import opening_order
 from foresite.analysis.prices import Price, has_prices, prices, time_for_prices
 from foresite.analysis.sweeps.grid import parse_vary
 from foresite.analysis.sweeps.variables import names_a_rule
+from foresite.analysis.target import cheapest_plan
 from foresite.cli.inputs import ids_in, scenario_of
 from foresite.cli.options import Request
+from foresite.cli.planning import print_order, print_target
 from foresite.cli.printing import print_json, print_result, print_sweep, remark
 from foresite.cli.waiting import Watch
 from foresite.core import solving
@@ -24,26 +27,39 @@ Exports = Annotated[
     list[Path] | None,
     Option("--export", metavar="FILE", help=f"Also write a file; repeatable. Endings: {' '.join(SUFFIXES)}"),
 ]
+Order = Annotated[bool, Option("--order", help="Also find the order in which to open the sites.")]
 _STORY_SECONDS = 60.0
 
 
-def solve(request: Request, exports: Exports = None) -> None:
+def solve(
+    request: Request,
+    exports: Exports = None,
+    target: Annotated[
+        str | None,
+        Option(metavar="VALUE", help="Find the cheapest plan worth this much, or a share such as 35%."),
+    ] = None,
+    order: Order = False,
+) -> None:
     """Find the best plan. Ctrl-C prints the best so far."""
     formats = [each for path in exports or () for each in formats_for(path)]
-    scenario, watch = scenario_of(request), Watch(request.time_limit)
-    result = watch.until_done(
-        lambda: solving.solve(
-            scenario,
-            request.method,
-            request.time_limit,
-            formulation=request.formulation,
-            progress=watch.on_solve,
-            cancelled=watch.cancelled,
+    scenario = scenario_of(request, None if target is None else {"leader_budget": 0})
+    watch, more = Watch(request.time_limit), {}
+    settings = request.method, request.time_limit
+    options: dict[str, Any] = {"formulation": request.formulation, "cancelled": watch.cancelled}
+    if target is None:
+        result = watch.until_done(
+            lambda: solving.solve(scenario, *settings, progress=watch.on_solve, **options)
         )
-    )
+    else:
+        watch.text = "Looking for the least budget"
+        cheapest = watch.until_done(lambda: cheapest_plan(scenario, target, *settings, **options))
+        scenario = scenario.with_parameters(leader_budget=cheapest.leader_budget)
+        result, more = cheapest.result, cheapest.to_dict()
+        if not request.json:
+            print_target(scenario, cheapest)
     tells_story, story = any(each.tells_story for each in formats), None
     priced = _prices(request, scenario, result, watch) if tells_story or not request.json else []
-    _print(request, scenario, result, priced)
+    _print(request, scenario, result, priced, more, watch if order else None)
     if tells_story and not watch.cancelled():
         watch.text, watch.share = "Solving the naive plan for the report", None
         limit = request.time_limit or _STORY_SECONDS
@@ -54,18 +70,27 @@ def solve(request: Request, exports: Exports = None) -> None:
 
 def evaluate(
     request: Request,
-    plan: Annotated[list[str], Option(metavar="ID,ID", help='Your sites; "" for none.')],
+    plan: Annotated[list[str] | None, Option(metavar="ID,ID", help='Your new sites; "" for none.')] = None,
+    close: Annotated[list[str] | None, Option(metavar="ID,ID", help="Stores that the plan closes.")] = None,
     exports: Exports = None,
+    order: Order = False,
 ) -> None:
     """The reply to, and the value of, a plan of your own."""
+    if plan is None and close is None:
+        raise InputError(
+            'There is no plan to evaluate. Name its sites with --plan, or give --plan "" for none.'
+        )
     for path in exports or ():
         formats_for(path)
     scenario, watch = scenario_of(request), Watch()
     solving.require_valid_settings(scenario.model, request.method, request.time_limit, request.formulation)
+    opened, closed = ids_in(plan or ()), ids_in(close or ())
     result = watch.until_done(
-        lambda: solving.evaluate(scenario, ids_in(plan), request.time_limit, cancelled=watch.cancelled)
+        lambda: solving.evaluate(
+            scenario, opened, request.time_limit, closed=closed, cancelled=watch.cancelled
+        )
     )
-    _print(request, scenario, result)
+    _print(request, scenario, result, (), {}, watch if order else None)
     for path in exports or ():
         _announce(export(scenario, result, path))
 
@@ -128,13 +153,29 @@ def _prices(request: Request, scenario: Scenario, result: Result, watch: Watch) 
     return watch.until_done(lambda: prices(scenario, result, limit, cancelled=watch.cancelled))
 
 
-def _print(request: Request, scenario: Scenario, result: Result, priced: Sequence[Price] = ()) -> None:
+def _print(
+    request: Request,
+    scenario: Scenario,
+    result: Result,
+    priced: Sequence[Price],
+    more: dict[str, Any],
+    ordering: Watch | None,
+) -> None:
+    """`more` goes into the JSON. With `ordering`, the order of opening is found and printed too."""
     for note in result.notes:
         remark(note)
-    if request.json:
-        print_json(result.to_dict())
-    else:
+    if not request.json:
         print_result(scenario, result, priced)
+    if ordering and not ordering.cancelled():
+        ordering.text, ordering.share = "Finding the order of opening", None
+        order = ordering.until_done(
+            lambda: opening_order(scenario, result, request.time_limit, cancelled=ordering.cancelled)
+        )
+        more = {**more, "order": order.model_dump()}
+        if not request.json:
+            print_order(scenario, order)
+    if request.json:
+        print_json({**result.to_dict(), **more})
 
 
 def _announce(paths: list[Path]) -> None:

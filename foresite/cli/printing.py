@@ -38,7 +38,9 @@ def print_result(scenario: Scenario, result: Result, prices: Sequence[Price] = (
     """The summary, the figures and the trading sites."""
     units = scenario.market.units
     say("\n".join(plain_summary(scenario, result, prices)))
-    _table([[each.label, amount(each.value, each.unit, units)] for each in key_figures(scenario, result)])
+    print_table(
+        [[each.label, amount(each.value, each.unit, units)] for each in key_figures(scenario, result)]
+    )
     new = {"leader": result.leader_sites, "follower": result.follower_sites}
     firms = {"leader": "Ours", "follower": "Rival's"}
     holdings = [
@@ -52,7 +54,7 @@ def print_result(scenario: Scenario, result: Result, prices: Sequence[Price] = (
     ]
     holdings += [[scenario.market.site_labels[store], "Ours", "closed", "0"] for store in result.closed_sites]
     if holdings:
-        _table([["Site", "Firm", "Chosen", "Demand"], *holdings])
+        print_table([["Site", "Firm", "Chosen", "Demand"], *holdings])
     say(f"\nModel {result.model}, method {result.method}, {result.seconds:.2f} s.")
 
 
@@ -70,16 +72,17 @@ def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
         closing = f"; close {site_names(scenario, cell.closed_sites)}" if cell.closed_sites else ""
         plan = site_names(scenario, cell.leader_sites) + closing
         rows.append([*values, objective, cell.status, cell.error or plan])
-    _table(rows)
+    print_table(rows)
     if limits := restrictions(scenario):
         say(f"\nEach status holds among the plans that obey {limits}.")
     if imposed := sweep.imposed_sites:
         say(f"Pinned or required, and so in every plan: {site_names(scenario, imposed)}.")
     if chosen := safe_bets(sweep):
-        _table([["Site", "Chosen in"], *([name, percent(share)] for name, share in chosen.items())])
+        print_table([["Site", "Chosen in"], *([name, percent(share)] for name, share in chosen.items())])
 
 
-def _table(rows: Sequence[Iterable[str]]) -> None:
+def print_table(rows: Sequence[Iterable[str]]) -> None:
+    """Aligned columns, after an empty line."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     say()
     for row in rows:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from foresite.core.errors import ForesiteError, InputError, MethodError, Problem, listed, quoted
+from foresite.core.errors import ForesiteError, InputError, MethodError, NoPlan, Problem, listed, quoted
 from foresite.core.result import Allocation, Holding, Progress, Result, Total
 from foresite.core.scenario import Scenario
 from solvers.arrays import Sites, mask_of, sites_of
@@ -111,7 +111,8 @@ def plain_errors(scenario: Scenario) -> Iterator[None]:
             "sites": listed([quoted(site) for site in _ids(scenario, error.sites)]),
             "customers": listed([quoted(customer) for customer in customers]),
         }
-        raise InputError(Problem(error.cause.format_map(names), error.remedy)) from None
+        kind = NoPlan if "no plan" in error.cause.lower() else InputError
+        raise kind(Problem(error.cause.format_map(names), error.remedy)) from None
     except MethodUnavailable as error:
         raise MethodError(str(error).strip()) from None
     except CheckFailed as error:

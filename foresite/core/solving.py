@@ -35,12 +35,27 @@ def solve(
     `progress` is called about ten times a second, from another thread.
     """
     require_valid_settings(scenario.model, method, time_limit, formulation)
+    with plain_errors(scenario):
+        game = scenario.game()
+    return solve_game(scenario, game, method, time_limit, formulation, progress, cancelled)
+
+
+def solve_game(
+    scenario: Scenario,
+    game: Game[Any],
+    method: str,
+    time_limit: float | None,
+    formulation: str | None,
+    progress: Callable[[Progress], None] | None,
+    cancelled: Callable[[], bool],
+) -> Result:
+    """`solve`, for a caller that has adjusted the scenario's game."""
     published = published_method(scenario.model, formulation) if formulation else None
     with plain_errors(scenario):
-        attempt = Attempt(scenario.game(), time_limit, cancelled)
-        _require_pins_to_fit(scenario, attempt.game)
+        attempt = Attempt(game, time_limit, cancelled)
+        _require_pins_to_fit(scenario, game)
         if scenario.takes_rules:
-            require_a_plan(scenario, attempt.game)
+            require_a_plan(scenario, game)
         elif any(rule.active for rule in scenario.rules):
             attempt.record.notes.append("This model opens and closes no site, so the rules play no part.")
         with _watched(scenario, attempt, progress) as history:
@@ -56,11 +71,13 @@ def evaluate(
     closed: Iterable[str] = (),
     allow_over_budget: bool = False,
     allow_broken_rules: bool = False,
+    unfinished: bool = False,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Result:
     """The reply to, and the value of, the plan that opens these site ids and closes those in `closed`.
 
     Pins and bans play no part. A plan that is over budget or breaks a rule is refused unless allowed.
+    An `unfinished` plan, a step on the way to one, may also lack required sites.
     """
     require_valid_settings(scenario.model, "auto", time_limit, None)
     rows, closing = (
@@ -69,6 +86,8 @@ def evaluate(
 
     def legal_plan(game: Game[Any]) -> Sites:
         whole = _with_kept_stores(scenario, game, rows, closing)
+        if unfinished:
+            return whole
         _require_plan_to_fit(scenario, game, whole, allow_over_budget)
         if not allow_broken_rules and (broken := broken_rules(scenario, whole)):
             said = {index + 1: scenario.rules[index].sentence(scenario.market) for index in broken}

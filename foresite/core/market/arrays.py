@@ -1,5 +1,7 @@
 """Tables become arrays, once."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -25,6 +27,7 @@ def instance_of(
     free = (status == "candidate") | (status == "required") | closable
     cost, follower_cost = _column(sites, "cost"), _column(sites, "follower_cost")
     given = [name for name in ("revenue", "rank", "utility") if pairs is not None and name in pairs]
+    optional: dict[str, Any] = {name: _matrix(pairs, name, shape, blank=np.nan) for name in given}
     return Instance(
         demand=_column(customers, "demand"),
         distance=distance,
@@ -43,7 +46,7 @@ def instance_of(
         cost=cost,
         follower_cost=np.where(np.isnan(follower_cost), cost, follower_cost),
         attractiveness=_column(sites, "attractiveness"),
-        **{name: _matrix(pairs, name, shape, blank=np.nan) for name in given},
+        **optional,
     )
 
 

@@ -140,3 +140,17 @@ def test_ctrl_c_prints_the_best_plan_so_far(tmp_path, method):
         result = json.loads(solving.stdout.read())
     assert (solving.returncode, result["status"]) == (0, "cancelled")
     assert 0 < result["objective"] < result["bound"]
+
+
+def test_a_target_gives_the_least_budget_and_the_order_of_opening(run):
+    answer = json.loads(run("solve street.json --target 61 --order --json").out)
+    assert (answer["status"], answer["budget_used"], answer["objective"]) == ("optimal", 2, 90)
+    assert [step["value"] for step in answer["order"]["steps"]] == [60, 90]
+    printed = run("solve street.json --target 61 --order").out
+    assert "A budget of 2 reaches 61 people. No cheaper plan does." in printed
+    assert "1. Open Park" in printed
+    assert "no plan" in run("solve street.json --target 101%", status=2).err
+
+
+def test_only_a_closable_store_can_be_closed(run):
+    assert "not a closable store" in run("evaluate street.json --close park", status=2).err

@@ -71,7 +71,7 @@ def test_named_tables_go_through_the_reader_and_flags_win(tmp_path):
         ("id,x,y", "This is not a scenario"),
         ("[1]", "This is not a scenario"),
         ('{"format": 1,\n}', "not valid JSON at line 2"),
-        ('{"format": 2}', "made by a newer version"),
+        ('{"format": 3}', "made by a newer version"),
         ('{"sites": [], "sites": [1]}', "'sites' is given twice"),
         ('{"sites": []}', "There are no customers"),
         ('{"customers": [], "site": []}', "Did you mean 'sites'"),
