@@ -16,13 +16,14 @@ _WARM_UP_ROUNDS = 60
 
 
 def solve(game: LimitedChoice, engine: Engine, run: Run) -> None:
+    """Run the formulation on the engine."""
     engine(_Benders(game, run), run)
 
 
 class _Benders(TangentMaster):
     def __init__(self, game: LimitedChoice, run: Run) -> None:
         super().__init__(game, run)
-        self.core = np.full(len(self.sites), _FIRST_CORE)
+        self.core = _FIRST_CORE * self.problem.feasible.allowed
 
     def exact_cuts(self, point: Floats) -> Sequence[Cut]:
         return [*self._cuts(point, whole=True), self._needs_another_site(point)]
@@ -46,7 +47,7 @@ class _Benders(TangentMaster):
         """Earning more in total than this plan needs a site that it lacks."""
         chosen = point[self.sites] > 0.5
         earned = float(self.revenue_of(chosen).sum())
-        lacking = self.sites[~chosen]
+        lacking = self.sites[~chosen & self.problem.feasible.allowed]
         left = np.full(len(lacking), (self.most.sum() - earned) / self.unit)
         coefficients = np.concatenate([np.ones(len(self.revenue)), -left])
         return Cut(np.concatenate([self.revenue, lacking]), coefficients, earned / self.unit)

@@ -18,6 +18,7 @@ _LARGEST_ODDS = 1e4
 
 
 def solve(game: LimitedChoice, engine: Engine, run: Run) -> None:
+    """Run the formulation on the engine."""
     engine(_Hybrid(game, run), run)
 
 

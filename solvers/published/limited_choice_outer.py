@@ -17,6 +17,7 @@ _MOST_PAIRS = 500_000
 
 
 def solve(game: LimitedChoice, engine: Engine, run: Run) -> None:
+    """Run the formulation on the engine, if its pairs are few enough."""
     pairs = len(game.problem.preferences.site)
     if pairs > _MOST_PAIRS:
         raise MethodUnavailable(

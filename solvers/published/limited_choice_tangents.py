@@ -41,9 +41,11 @@ class TangentMaster(RevenueMaster):
         super().__init__(game.problem, np.arange(len(self.preferences.weight)), run)
 
     def entries(self, customer: int) -> slice:
+        """The customer's list."""
         return slice(self.preferences.start[customer], self.preferences.start[customer + 1])
 
     def fill_at(self, point: Floats) -> tuple[Floats, Floats]:
+        """`fill` at a point of the master."""
         return fill(self.preferences, np.clip(point[self.sites], 0.0, 1.0))
 
     def overpaid(self, point: Floats, total: Floats, *, whole: bool) -> list[int]:

@@ -7,7 +7,7 @@ from solvers.arrays import Bools, Floats, widened
 from solvers.feasible_set import FeasibleSet
 
 
-def walk_towards(point: Floats, start: Bools, feasible: FeasibleSet) -> Bools:
+def walk_towards(point: Floats | Bools, start: Bools, feasible: FeasibleSet) -> Bools:
     """Adds, drops and swaps sites of the feasible plan `start`, for as long as that brings it nearer."""
     chosen, status, budget = start.copy(), feasible.root(), widened(feasible.budget)
     one_row, no_gain = np.zeros(len(point), np.int64), np.zeros((1, len(point)))

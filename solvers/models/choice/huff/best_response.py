@@ -107,14 +107,12 @@ class BestResponse:
 
         def swap(position: int, plan: Sites) -> Iterator[Sites]:
             swapped, value = self._filled(plan[:position] + plan[position + 1 :], charge, False)
-            if swapped not in values:
+            if swapped not in values and swapped in feasible:
                 values[swapped] = value
                 yield swapped
 
         moves = [partial(swap, position) for position in range(len(plan))]
-        return local_search(plan, value, moves, lambda p, _: values[p], feasible, lambda: self._run.stopped)[
-            0
-        ]
+        return local_search(plan, value, moves, lambda p, _: values[p], stop=lambda: self._run.stopped)[0]
 
     def _filled(self, plan: Sites, penalty: Floats, by_cost: bool) -> tuple[Sites, float]:
         """Greedily. By submodularity, a site that does not pay now never will."""

@@ -99,7 +99,7 @@ class Leader:
         feasible, count = self.firm.feasible, len(self._contested)
         if plan not in feasible:
             start = mask_of(self.run.best.plan if self.run.best else feasible.first_plan or (), count)
-            plan = sites_of(walk_towards(1.0 * mask_of(plan, count), start, feasible))
+            plan = sites_of(walk_towards(mask_of(plan, count), start, feasible))
         shares = {plan: self._estimate(plan, -math.inf)}
 
         def estimate(plan: Sites, cutoff: float) -> float:

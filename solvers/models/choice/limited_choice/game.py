@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Sites
+from solvers.arrays import Sites, smallest_positive
 from solvers.engines.formulation import Formulation
 from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
-from solvers.models.choice.limited_choice.local_search import LocalSearch
+from solvers.models.choice.limited_choice.heuristic import Heuristic
 from solvers.models.choice.limited_choice.master import ClusterMaster
-from solvers.models.choice.limited_choice.problem import Problem, problem_of
+from solvers.models.choice.limited_choice.problem import Problem
 from solvers.models.choice.limited_choice.relaxation import Relaxation
-from solvers.models.choice.limited_choice.root import explore_root
 from solvers.models.choice.limited_choice.search import Search
 from solvers.models.choice.parameters import ChoiceParameters
 from solvers.models.choice.rule import SplitDemand
@@ -24,17 +23,22 @@ from solvers.parameters import Margin, OptionalLeaderBudget
 from solvers.run import Run
 from solvers.solution import Outcome, Solution, Total
 
+PAIRS_WORTH_A_THREAD = 100_000
 _SUGGESTED_CHOICE_LIMIT = 2
 _SITES_THAT_DEMAND_PAYS_FOR = 25
 """Under the suggested margin, if all of it were won. Far fewer are then worth opening."""
 
 
 class LimitedChoiceParameters(ChoiceParameters):
+    """The split-demand rule, what demand earns, and an optional budget."""
+
     margin: Margin = 1.0
     leader_budget: OptionalLeaderBudget = None
 
 
 class LimitedChoice(Game[LimitedChoiceParameters]):
+    """Maximise revenue less net cost. There is no reply."""
+
     declaration = LimitedChoiceParameters
     wording = Wording(
         question="The rival stands still, and customers split their spending",
@@ -56,23 +60,37 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
 
     @cached_property
     def rule(self) -> SplitDemand:
+        """How customers choose."""
         return SplitDemand(self.instance, self.parameters)
 
     @cached_property
     def problem(self) -> Problem:
-        return problem_of(self.rule, self.parameters.margin, self.budget)
+        """After presolve. It assumes that some plan is feasible."""
+        return Problem(self.rule, self.parameters.margin, self.feasible)
 
     @property
     def magnitude(self) -> float:
-        return self.parameters.margin * super().magnitude + float(self.instance.cost[self.forced].sum())
+        feasible = self.feasible
+        committed = float(feasible.cost[feasible.required].sum()) + feasible.savings
+        return self.parameters.margin * super().magnitude + committed
+
+    @cached_property
+    def smallest_term(self) -> float:
+        """The least cost of a site, or revenue of one that costs nothing."""
+        cost = self.feasible.cost
+        odds = self.rule.odds(
+            np.flatnonzero((self.feasible.allowed | self.instance.leader_open) & (cost == 0))
+        )
+        alone = self.parameters.margin * self.instance.demand @ (odds / (1.0 + odds))
+        return smallest_positive(np.append(alone, cost))
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:
         revenue = self.parameters.margin * self.rule.outcome(plan).value
-        return Solution(plan, (), revenue - self.plan_cost(plan))
+        return Solution(plan, (), revenue - self.feasible.net_cost(plan))
 
     def outcome(self, solution: Solution) -> Outcome:
         margin, split = self.parameters.margin, self.rule.outcome(solution.plan)
-        revenue, cost = margin * split.value, self.plan_cost(solution.plan)
+        revenue, cost = margin * split.value, self.feasible.net_cost(solution.plan)
         return replace(
             split,
             value=revenue - cost,
@@ -84,15 +102,15 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
         )
 
     def heuristic(self, run: Run) -> None:
-        problem = self.problem
-        explore_root(problem, Relaxation(problem, run), LocalSearch(problem, run), run)
+        Heuristic(self.problem, run).solve_root(Relaxation(self.problem, run))
 
     def warm_start(self, run: Run) -> None:
         """The master runs the heuristic itself, since it needs the prices too."""
 
     def search(self, run: Run) -> None:
-        with ThreadPoolExecutor(1) as other_thread:
-            Search(self.problem, run, other_thread).solve()
+        with ThreadPoolExecutor(2) as threads:
+            threaded = len(self.problem.preferences.site) >= PAIRS_WORTH_A_THREAD
+            Search(self.problem, run, threads.map if threaded else map).solve()
 
     def formulation(self, run: Run) -> Formulation:
         return ClusterMaster(self.problem, run)

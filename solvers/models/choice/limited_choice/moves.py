@@ -2,48 +2,53 @@
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.algorithms.local_search import make_best_move
+from solvers.algorithms.rows import FREE, Rows, Statuses
+from solvers.arrays import Bools, Floats, Ints, widened
 from solvers.jit.kernels import halted, kernel
-from solvers.models.choice.limited_choice.problem import Preferences, share
+from solvers.models.choice.limited_choice.problem import Preferences, Problem, share
 
 _SWAPS_PRICED = 6
 """A customer's say in a swap is exact for its best sites. For the rest it errs on the safe side."""
 _NOISE = 1e-12
-_NO_SITE = -1
+"""Of the plan's revenue and cost. A gain of less may be rounding."""
+
+
+def descend(problem: Problem, chosen: Bools, status: Statuses, flag: Ints) -> int:
+    """Moves the free sites of `chosen` within the budget, then to a local optimum. Returns the work done.
+
+    Every move keeps to the rules. Of equally good plans it prefers fewer new sites, and more stores kept.
+    """
+    feasible, liking = problem.feasible, np.where(problem.feasible.closable, 2.0, -2.0)
+    budget = widened(feasible.budget)
+    return _descend(problem.preferences, problem.cost, liking, budget, feasible.rules, status, chosen, flag)
 
 
 @kernel
-def descend(
-    preferences: Preferences, cost: Floats, budget: float, movable: Bools, chosen: Bools, flag: Ints
+def _descend(
+    preferences: Preferences,
+    cost: Floats,
+    liking: Floats,
+    budget: float,
+    rules: Rows,
+    status: Statuses,
+    chosen: Bools,
+    flag: Ints,
 ) -> int:
-    """Moves `chosen` within the budget, then to a local optimum. Returns the pairs looked at."""
-    work, swapping = 0, False
-    swap_row = np.empty(len(cost), dtype=np.int64)
+    """`liking` is each site's head start, in units of noise. Swaps wait until no single flip pays."""
+    work, swapping, swap_row = 0, False, np.empty(len(cost), dtype=np.int64)
     while not halted(flag):
         rows, spent = 0, 0.0
         for site in range(len(cost)):
-            swap_row[site] = _NO_SITE
-            if chosen[site]:
-                spent += cost[site]
-                if swapping and movable[site]:
-                    swap_row[site] = rows
-                    rows += 1
-        flip_gain, swap_bonus = np.zeros(len(cost)), np.zeros((rows, len(cost)))
-        revenue, pairs = _price_moves(preferences, chosen, swap_row, flip_gain, swap_bonus)
-        work += pairs + swap_bonus.size // 4
-
-        if spent > budget:
-            leaving, entering = _least_missed(cost, movable, chosen, flip_gain), _NO_SITE
-        else:
-            noise = _NOISE * (revenue + spent)
-            leaving, entering = _best_move(
-                cost, budget - spent, movable, chosen, swap_row, flip_gain, swap_bonus, noise
-            )
-        if leaving != _NO_SITE:
-            chosen[leaving] = False
-        if entering != _NO_SITE:
-            chosen[entering] = True
-        if leaving == entering:
+            swap_row[site] = rows if swapping and chosen[site] and status[site] == FREE else -1
+            rows += swap_row[site] >= 0
+            spent += cost[site] * chosen[site]
+        flip, swap = np.zeros(len(cost)), np.zeros((rows, len(cost)))
+        revenue, pairs = _price_moves(preferences, chosen, swap_row, flip, swap)
+        work, noise = work + pairs + swap.size // 4, _NOISE * (revenue + spent) + 1e-300
+        for site in range(len(cost)):
+            flip[site] += (cost[site] - noise * liking[site]) * (1.0 if chosen[site] else -1.0)
+        if not make_best_move(chosen, status, flip, swap_row, swap, cost, budget, rules, noise, False):
             if swapping:
                 break
             swapping = True
@@ -90,50 +95,7 @@ def _price_moves(
             flip_gain[site[entry]] += worth * gain
             for place in range(priced):
                 row = swap_row[site[considered[place]]]
-                if row != _NO_SITE:
+                if row >= 0:
                     regained = share(without[place] + odds[entry]) - share(without[place] + runner_up)
                     swap_bonus[row, site[entry]] += worth * (regained - gain)
     return revenue, pairs
-
-
-@kernel
-def _best_move(
-    cost: Floats,
-    left: float,
-    movable: Bools,
-    chosen: Bools,
-    swap_row: Ints,
-    flip_gain: Floats,
-    swap_bonus: Floats,
-    noise: float,
-) -> tuple[int, int]:
-    """The sites that leave and enter."""
-    best, leaving, entering = noise, _NO_SITE, _NO_SITE
-    for site in range(len(cost)):
-        if not movable[site]:
-            continue
-        if not chosen[site]:
-            if cost[site] <= left and flip_gain[site] - cost[site] > best:
-                best, leaving, entering = flip_gain[site] - cost[site], _NO_SITE, site
-            continue
-        saved = flip_gain[site] + cost[site]
-        # The head start drops a site that changes nothing.
-        if saved + 1.5 * noise > best:
-            best, leaving, entering = saved + 1.5 * noise, site, _NO_SITE
-        if swap_row[site] == _NO_SITE:
-            continue
-        for other in range(len(cost)):
-            gain = saved + flip_gain[other] - cost[other] + swap_bonus[swap_row[site], other]
-            if gain > best and movable[other] and not chosen[other] and cost[other] <= left + cost[site]:
-                best, leaving, entering = gain, site, other
-    return leaving, entering
-
-
-@kernel
-def _least_missed(cost: Floats, movable: Bools, chosen: Bools, flip_gain: Floats) -> int:
-    """The chosen site that earns least for its cost."""
-    best, leaving = -np.inf, _NO_SITE
-    for site in range(len(cost)):
-        if chosen[site] and movable[site] and cost[site] > 0 and flip_gain[site] / cost[site] > best:
-            best, leaving = flip_gain[site] / cost[site], site
-    return leaving

@@ -1,24 +1,21 @@
 """The model in the form that every method works on: each customer's list of sites, best first."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Bools, Floats, Ints, Sites, widened
+from solvers.algorithms.common_step import common_step
+from solvers.algorithms.rows import CLOSED, FREE, OPEN, propagate
+from solvers.arrays import Bools, Floats, Ints, mask_of, sites_of, widened
+from solvers.feasible_set import FeasibleSet
 from solvers.jit.kernels import kernel
 from solvers.models.choice.rule import SplitDemand
-from solvers.models.nearest.grain import grain_of
 from solvers.run import Run
 from solvers.solution import Solution
+from solvers.tolerances import PRUNE_WITHIN
 
-States = NDArray[np.int8]
-"""For each site, one of the three below."""
-CLOSED, OPEN, FREE = 0, 1, 2
-
-_PROVEN_WITHIN = 2e-7
 _SATURATED_ODDS = 1e15
 """One such site wins the whole customer, to rounding."""
 
@@ -34,112 +31,86 @@ class Preferences(NamedTuple):
     odds: Floats
 
 
-@kernel
-def share(odds: float) -> float:
-    return odds / (1.0 + odds)
-
-
-@dataclass(frozen=True, eq=False)
 class Problem:
-    """Only the customers that can be won and the sites that may pay their way, numbered afresh."""
+    """The customers that can be won, and the sites that presolve leaves. A plan here holds our open stores.
 
-    preferences: Preferences
-    site_rows: Ints
-    already_open: Bools
-    forced: Bools
-    """Already open or required."""
-    cost: Floats
-    budget: float
-    """Infinite if there is none; else widened by the equality rule."""
+    Revenue is monotone and submodular. So a site that does not pay even on its own is closed, and one that
+    costs nothing is opened, unless some rule could be broken by doing so (dual fixing).
+    """
 
-    @property
-    def site_count(self) -> int:
-        return len(self.cost)
+    def __init__(self, rule: SplitDemand, margin: float, feasible: FeasibleSet) -> None:
+        self._stores, self._first_plan = rule.instance.leader_open, feasible.first_plan or ()
+        weight, cost, rules = margin * rule.instance.demand, feasible.cost, feasible.rules
+        self.cost, self.status = cost, feasible.root()
+        """`status` is the root of a search."""
+        propagate(feasible.rows, status := self.status)
+        status[self._stores] = OPEN
+        free, required, sites = status == FREE, status == OPEN, np.flatnonzero(status != CLOSED)
+        odds, self.revenue_alone = rule.odds(sites), np.zeros(len(cost))
+        self.revenue_alone[sites] = weight @ (odds / (1.0 + odds))
 
-    @cached_property
-    def states(self) -> States:
-        """What a bound may assume from the start: a site that costs nothing never hurts."""
-        return np.where(self.forced | (self.cost == 0), OPEN, FREE).astype(np.int8)
+        pays = np.where(feasible.closable, self.revenue_alone >= cost, self.revenue_alone > cost)
+        status[free & ~pays & ~mask_of(rules.site[rules.coefficient < 0], len(cost))] = CLOSED
+        status[(status == FREE) & (cost == 0) & ~mask_of(rules.site[rules.coefficient > 0], len(cost))] = OPEN
+        allowed = status != CLOSED
+        budget = _spendable(feasible.budget, cost[allowed])
+        self.feasible = replace(feasible, allowed=allowed, required=required, budget=budget)
 
-    @cached_property
-    def _noise(self) -> float:
-        """A difference in profit that rounding could make."""
-        return 1e-11 * float(revenues(self.preferences, np.ones(self.site_count, np.bool_)).sum())
-
-    def chosen(self, plan: Sites) -> Bools:
-        return self.already_open | np.isin(self.site_rows, plan)
-
-    def affordable(self, chosen: Bools) -> bool:
-        return bool(self.cost[chosen].sum() <= self.budget)
-
-    def left_after(self, states: States) -> float:
-        """The budget that the open sites leave."""
-        return self.budget - float(self.cost[states == OPEN].sum())
+        winnable = (weight > 0) & odds.any(axis=1, where=allowed[sites])
+        most_sites = max(1, int((np.cumsum(np.sort(cost[allowed])) <= widened(budget)).sum()))
+        limit, odds = np.minimum(rule.limit[winnable], most_sites), odds[np.ix_(winnable, allowed[sites])]
+        self.preferences = _preferences(weight[winnable], limit, np.flatnonzero(allowed), odds)
 
     def profit(self, chosen: Bools) -> float:
-        return float(revenues(self.preferences, chosen).sum() - self.cost[chosen].sum())
+        """Revenue, less the cost of the new sites, plus that of the closed stores."""
+        return float(revenues(self.preferences, chosen).sum() - self.feasible.net_cost(sites_of(chosen)))
 
     def add_solution(self, chosen: Bools, run: Run) -> None:
-        if self.affordable(chosen):
-            plan = self.site_rows[chosen & ~self.already_open]
-            run.add_solution(Solution(tuple(plan.tolist()), (), self.profit(chosen)))
+        """Report the plan to the run, if it is feasible."""
+        if sites_of(chosen) in self.feasible:
+            run.add_solution(Solution(sites_of(chosen & ~self._stores), (), self.profit(chosen)))
 
-    def best_of(self, run: Run) -> Solution:
-        """The run's best plan; at worst, that of only the required sites."""
+    def chosen(self, solution: Solution) -> Bools:
+        """The solution's plan, with our open stores."""
+        return self._stores | mask_of(solution.plan, len(self.cost))
+
+    def incumbent(self, run: Run) -> Solution:
+        """The run's best plan; at worst, the first feasible one."""
         if run.best is None:
-            self.add_solution(self.forced, run)
+            first = self._stores | mask_of(self._first_plan, len(self.cost))
+            self.add_solution(first & self.feasible.allowed, run)
         assert run.best is not None
         return run.best
 
     def cutoff(self, run: Run) -> float:
         """A bound of at most this shows that there is no plan worth finding."""
-        best = self.best_of(run).value
-        return best + max(_PROVEN_WITHIN * abs(best), self._noise)
+        best = self.incumbent(run).value
+        return best + PRUNE_WITHIN * abs(best)
 
 
-def problem_of(rule: SplitDemand, margin: float, budget: float | None) -> Problem:
-    instance = rule.instance
-    weight = margin * instance.demand
-    cost = np.where(instance.leader_open, 0.0, instance.cost)
-    forced = instance.leader_open | instance.required
-    spendable = _spendable(budget, cost[instance.leader_may])
-
-    site_rows = np.flatnonzero(forced | (instance.leader_may & (cost <= spendable)))
-    odds = rule.odds(site_rows)
-    useful = forced[site_rows] | (weight @ (odds / (1.0 + odds)) > cost[site_rows])
-    site_rows = site_rows[useful]
-    winnable = (weight > 0) & odds.any(axis=1, where=useful)
-    odds = odds[np.ix_(winnable, useful)]
-    cost, forced = cost[site_rows], forced[site_rows]
-
-    most_sites = max(1, int((np.cumsum(np.sort(cost)) <= spendable).sum()))
-    return Problem(
-        _preferences(weight[winnable], np.minimum(rule.limit[winnable], most_sites), odds),
-        site_rows,
-        instance.leader_open[site_rows],
-        forced,
-        cost,
-        spendable,
-    )
-
-
-def _spendable(budget: float | None, costs: Floats) -> float:
+def _spendable(budget: float, costs: Floats) -> float:
     """Less the part that no sum of these costs can use, which would only weaken the bounds."""
-    if budget is None or budget >= costs.sum():
+    if budget >= costs.sum():
         return np.inf
-    limit = float(widened(budget))
-    grain = grain_of(costs[costs <= limit])
-    return min(limit, widened(limit // grain * grain)) if grain else limit
+    step = common_step(costs)
+    return min(budget, widened(budget) // step * step) if step else budget
 
 
-def _preferences(weight: Floats, limit: Ints, odds: Floats) -> Preferences:
-    order = np.argsort(-odds, axis=1, kind="stable").astype(np.uint32)
+def _preferences(weight: Floats, limit: Ints, sites: Ints, odds: Floats) -> Preferences:
+    order = np.argsort(-odds, axis=1, kind="stable")
     odds = np.take_along_axis(odds, order, axis=1)
     listed = odds > 0
     length = listed.sum(axis=1)
     # A lower limit that changes no plan's profit makes every bound tighter.
     limit = np.where((odds >= _SATURATED_ODDS).sum(axis=1) == length, 1, np.minimum(limit, length))
-    return Preferences(weight, limit, np.concatenate([[0], np.cumsum(length)]), order[listed], odds[listed])
+    start = np.concatenate([[0], np.cumsum(length)])
+    return Preferences(weight, limit, start, sites.astype(np.uint32)[order][listed], odds[listed])
+
+
+@kernel
+def share(odds: float) -> float:
+    """What these odds win of a customer."""
+    return odds / (1.0 + odds)
 
 
 @kernel

@@ -1,14 +1,16 @@
 """What every master for this model has: a binary per site, and a revenue per group of customers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.algorithms.rows import CLOSED, FREE, OPEN
+from solvers.arrays import Bools, Floats, Ints, sites_of
 from solvers.engines.formulation import Formulation
-from solvers.engines.master import Cut, Master, not_all, unit_for
+from solvers.engines.master import Cut, Master, unit_for
 from solvers.models.choice.limited_choice.moves import descend
-from solvers.models.choice.limited_choice.problem import FREE, OPEN, Problem, revenues
+from solvers.models.choice.limited_choice.problem import Problem, revenues
 from solvers.run import Run
 from solvers.solution import Solution
 
@@ -17,34 +19,39 @@ _NEGLIGIBLE = 2e-9
 
 
 class RevenueMaster(Formulation):
+    """`sites` has each site's column, and `revenue` each group's. `most` is what a group can bring."""
+
     def __init__(self, problem: Problem, group: Ints, run: Run) -> None:
-        self.problem, self.group, self.run = problem, group, run
-        self.most = self.revenue_of(np.ones(problem.site_count, dtype=np.bool_))
-        self.unit = unit_for(float(self.most.sum()))
-        free, committed = problem.states == FREE, float(problem.cost[problem.states == OPEN].sum())
-        super().__init__(Master(unit=self.unit, offset=-committed))
-        self.sites = self.master.add_variables(
-            problem.site_count, lower=~free, objective=-problem.cost * free / self.unit, integer=True
+        self.problem, self.group, self.run, status = problem, group, run, problem.status
+        self.most, self._live = self.revenue_of(status != CLOSED), np.flatnonzero(status != CLOSED)
+        cost, offset = problem.cost * (status == FREE), -problem.feasible.net_cost(sites_of(status == OPEN))
+        self.unit = unit_for(max(self.most.sum(), cost.max(), 1e-6 * abs(offset)))
+        super().__init__(Master(unit=self.unit, offset=offset))
+        # The sites that presolve closed share one column, fixed at 0.
+        self.sites = np.repeat(self.master.add_variables(1, upper=0.0), len(status))
+        self.sites[self._live] = replace(problem.feasible, required=status == OPEN).add_to(
+            self.master, self._live, objective=-cost[self._live] / self.unit
         )
         self.revenue = self.master.add_variables(len(self.most), upper=self.most / self.unit, objective=1.0)
-        if np.isfinite(problem.budget):
-            self.master.add_budget(self.sites[free], problem.cost[free], problem.budget - committed)
 
     def revenue_of(self, chosen: Bools) -> Floats:
+        """By group."""
         return np.bincount(self.group, revenues(self.problem.preferences, chosen)).astype(np.float64)
 
     def check(self, point: Floats) -> Sequence[Cut]:
-        chosen = point[self.sites] > 0.5
-        if not self.problem.affordable(chosen):
-            return [not_all(self.sites[chosen])]
+        """Reports a feasible plan, and holds the revenues to what it earns."""
+        chosen, feasible = point[self.sites] > 0.5, self.problem.feasible
+        if sites_of(chosen) not in feasible:
+            return [feasible.cut_off(sites_of(chosen), self._live, self.sites[self._live])]
         self.add_solution(chosen)
         return self.exact_cuts(point)
 
     def add_solution(self, chosen: Bools) -> None:
         """Without the sites that cost nothing and add nothing."""
-        problem, tidied = self.problem, chosen.copy()
-        if (movable := (problem.cost == 0) & ~problem.forced).any():
-            descend(problem.preferences, problem.cost, problem.budget, movable, tidied, self.run.flag)
+        problem, status, tidied = self.problem, self.problem.feasible.root(), chosen.copy()
+        status[problem.cost > 0] = CLOSED
+        if (status == FREE).any():
+            descend(problem, tidied, status, self.run.flag)
         problem.add_solution(tidied, self.run)
 
     def exact_cuts(self, point: Floats) -> Sequence[Cut]:
@@ -52,7 +59,8 @@ class RevenueMaster(Formulation):
         raise NotImplementedError
 
     def point_of(self, solution: Solution) -> Floats:
-        chosen = self.problem.chosen(solution.plan) | (self.problem.states == OPEN)
+        """With the sites that presolve opened."""
+        chosen = self.problem.chosen(solution) | (self.problem.status == OPEN)
         point = np.zeros(self.master.size)
         point[self.sites], point[self.revenue] = chosen, self.revenue_of(chosen) / self.unit
         return point

@@ -1,112 +1,117 @@
-"""Branch and bound on the relaxation. Best bound first, so that the proven gap never stops shrinking."""
+"""Branch and bound on single sites, best bound first, so that the proven gap never stops shrinking.
 
-import heapq
-import itertools
-import weakref
-from concurrent.futures import Executor
-from dataclasses import dataclass, field
+A node's bound is Lagrangian. Each customer pays prices for the sites that it considers, and picks its best
+set; each site opens if those prices exceed its cost and the rules' charges, within the budget. Every plan
+is one such choice and earns no less there, so any prices give a bound. `relaxation` finds good ones.
+"""
 
-from solvers.models.choice.limited_choice.branching import Branch, PseudoCosts, branches_on
-from solvers.models.choice.limited_choice.local_search import LocalSearch
-from solvers.models.choice.limited_choice.pair import RelaxationPair
-from solvers.models.choice.limited_choice.problem import CLOSED, FREE, OPEN, Problem, States
-from solvers.models.choice.limited_choice.relaxation import Iterate, Relaxation, Relaxed
-from solvers.models.choice.limited_choice.root import explore_root
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.algorithms.rows import FREE, propagate
+from solvers.algorithms.tree_search import BranchAndBound, Node, fix_by_reduced_cost
+from solvers.arrays import Sites, mask_of
+from solvers.models.choice.limited_choice.branching import Branch, Mapper, PseudoCosts, branches_on
+from solvers.models.choice.limited_choice.heuristic import Heuristic
+from solvers.models.choice.limited_choice.problem import Problem
+from solvers.models.choice.limited_choice.relaxation import Relaxation, Relaxed
 from solvers.run import Run
+from solvers.tolerances import ROUNDING
 
 _ROUNDS, _STEPS = 8, 20
 _UNSETTLED = 0.5
 """A node takes more steps while its bound is above its estimate by this fraction of the gap."""
 _LOCAL_SEARCH_SHARE = 0.1
-_MOST_STORED_BYTES = 600e6
-"""Beyond this, waiting nodes start from an ancestor's iterate instead of their parent's."""
 
 
-@dataclass(order=True, slots=True)
-class _Node:
-    negated_bound: float
-    age: int
-    states: States = field(compare=False)
-    start: Iterate = field(compare=False)
-    branch: Branch | None = field(compare=False)
-
-
-class Search:
-    """Bounds the two best nodes at a time, and then deals with them in order."""
-
-    def __init__(self, problem: Problem, run: Run, other_thread: Executor) -> None:
-        self._problem, self._run = problem, run
-        self._relaxations = RelaxationPair(problem, run, other_thread)
-        self._local = LocalSearch(problem, run)
-        self._costs = PseudoCosts(self._relaxations, problem.site_count)
-        self._queue: list[_Node] = []
-        self._ages = itertools.count(0, -1)
-        self._stored: weakref.WeakSet[Iterate] = weakref.WeakSet()
+@dataclass(eq=False)
+class _Node(Node):
+    relaxed: Relaxed
+    """Its parent's, until it is bounded itself."""
+    branch: Branch | None = None
+    work: int = 0
 
     @property
-    def _cutoff(self) -> float:
-        return self._problem.cutoff(self._run)
+    def size(self) -> int:
+        """Half of what it shares with its sibling."""
+        iterate = self.relaxed.iterate
+        return sum(a.nbytes for a in (*iterate.columns, *iterate.tangents, iterate.duals)) // 2 + 17 * len(
+            self.status
+        )
+
+
+class Search(BranchAndBound[_Node]):
+    """Bounds two nodes at a time through `mapper`, and then deals with them in order."""
+
+    memory, batch = 600e6, 2
+
+    def __init__(self, problem: Problem, run: Run, mapper: Mapper) -> None:
+        self._problem, self._run, self._map, self._work = problem, run, mapper, 0
+        self._relaxation, self._heuristic = Relaxation(problem, run), Heuristic(problem, run)
+        self._costs = PseudoCosts(problem, self._relaxation, mapper)
+        root, self._heuristic.work = self._heuristic.solve_root(self._relaxation), 0
+        super().__init__(_Node(root.bound, problem.status.copy(), problem.feasible.rows, root))
 
     def solve(self) -> None:
-        problem, run, queue = self._problem, self._run, self._queue
-        root = explore_root(problem, self._relaxations.first, self._local, run)
-        self._local.work = 0
-        queue.append(_Node(-root.bound, next(self._ages), problem.states.copy(), root.iterate, None))
-        while queue and -queue[0].negated_bound > self._cutoff:
-            run.update_bound(-queue[0].negated_bound)
-            nodes = [heapq.heappop(queue)]
-            if queue and -queue[0].negated_bound > self._cutoff:
-                nodes.append(heapq.heappop(queue))
-            run.record.nodes += len(nodes)
-            for node, bounded in zip(nodes, self._relaxations.map(self._bound, nodes), strict=True):
-                self._settle(node, *bounded)
-        run.update_bound(problem.best_of(run).value)
+        """Proves the run's best plan, up to the rounding of a revenue less a cost."""
+        problem, run = self._problem, self._run
+        while not self.finished:
+            run.update_bound(self.bound)
+            self.step()
+            run.record.nodes = self.nodes
+        best = problem.incumbent(run)
+        run.update_bound(best.value, ROUNDING * problem.cost[list(best.plan)].sum())
 
-    def _bound(self, relaxation: Relaxation, node: _Node) -> tuple[Relaxed | None, float]:
-        """Changes nothing but the node's own states, in which it fixes the sites that the bound decides."""
-        states, iterate, bound, relaxed = node.states, node.start, -node.negated_bound, None
-        for _ in range(_ROUNDS):
-            if self._is_leaf(states):
-                break
-            relaxed = relaxation.improve(iterate, states, _STEPS, bound - self._cutoff)
-            iterate, bound, gap = relaxed.iterate, min(bound, relaxed.bound), relaxed.bound - self._cutoff
-            decided = (states == FREE) & (abs(relaxed.reduced) >= gap)
-            states[decided] = relaxed.reduced[decided] > 0
-            # More steps pay only if they may prune the node, or if the point is still far off.
-            if gap <= 0 or relaxed.bound - relaxed.estimate < _UNSETTLED * gap:
-                break
-        return relaxed, bound
+    @property
+    def cutoff(self) -> float:
+        """Just above the incumbent."""
+        return self._problem.cutoff(self._run)
 
-    def _settle(self, node: _Node, relaxed: Relaxed | None, bound: float) -> None:
-        if relaxed and node.branch:
+    def visit_leaf(self, plan: Sites) -> None:
+        """The plan itself is reported only if the descent, which prefers fewer changes, falls short of it."""
+        self._heuristic.descend_from(chosen := mask_of(plan, len(self._problem.cost)))
+        if self._problem.profit(chosen) > self.cutoff:
+            self._problem.add_solution(chosen, self._run)
+
+    def expand_all(self, nodes: list[_Node]) -> Iterable[_Node]:
+        """The two share nothing that changes, so the tree is the same however threads interleave."""
+        return super().expand_all(list(self._map(self._bounded, nodes)))
+
+    def expand(self, node: _Node) -> list[_Node]:
+        """Looks for plans near a bounded node's point, and branches by pseudo-costs."""
+        relaxed, heuristic, children = node.relaxed, self._heuristic, []
+        self._work += node.work
+        if node.branch:
             self._costs.learn(node.branch, relaxed.estimate)
-        if bound <= self._cutoff:
-            return
-        if relaxed is None or self._is_leaf(node.states):
-            self._local.descend_from(node.states == OPEN)
-        else:
-            self._look_for_plans(relaxed.iterate)
-            self._branch(node, relaxed, bound)
-
-    def _is_leaf(self, states: States) -> bool:
-        """Closes the sites that the budget can no longer buy, and says whether no choice is left."""
-        states[(states == FREE) & (self._problem.cost > self._problem.left_after(states))] = CLOSED
-        return not (states == FREE).any()
-
-    def _look_for_plans(self, iterate: Iterate) -> None:
-        allowance = _LOCAL_SEARCH_SHARE * self._relaxations.work
-        if self._local.work < allowance:
-            self._local.descend_from(iterate.point > 0.5)
-            self._local.kick(iterate.point, 2, allowance - self._local.work)
-
-    def _branch(self, node: _Node, relaxed: Relaxed, bound: float) -> None:
-        start = node.start
-        if len(self._stored) * relaxed.iterate.byte_count < _MOST_STORED_BYTES:
-            start = relaxed.iterate
-            self._stored.add(start)
-        site = self._costs.choose(node.states, relaxed, self._cutoff)
+        if node.bound <= self.cutoff:
+            return []
+        if not (node.status == FREE).any():
+            return [node]
+        if heuristic.work < (allowance := _LOCAL_SEARCH_SHARE * (self._work + self._costs.work)):
+            heuristic.descend_from(relaxed.iterate.point)
+            heuristic.perturb(relaxed.iterate.point, 2, allowance - heuristic.work)
+        site = self._costs.choose(node.status, relaxed, self.cutoff)
         for branch in branches_on(site, relaxed):
-            gain = relaxed.reduced[site] if branch.state == OPEN else -relaxed.reduced[site]
-            ceiling = min(bound, relaxed.bound + min(0.0, gain))
-            child = _Node(-ceiling, next(self._ages), branch.applied_to(node.states), start, branch)
-            heapq.heappush(self._queue, child)
+            gain = relaxed.reduced[site] if branch.opens else -relaxed.reduced[site]
+            bound = min(node.bound, relaxed.bound + min(0.0, gain))
+            children.append(_Node(bound, branch.applied_to(node.status), node.rows, relaxed, branch))
+        return children
+
+    def _bounded(self, node: _Node) -> _Node:
+        """More steps pay only if they may prune the node, or if the point is still far off."""
+        for _ in range(_ROUNDS):
+            start, gap = node.relaxed.iterate, node.bound - self.cutoff
+            node.relaxed = relaxed = self._relaxation.improve(start, node.status, _STEPS, gap)
+            node.bound, gap = min(node.bound, relaxed.bound), relaxed.bound - self.cutoff
+            node.work += relaxed.work
+            if gap <= 0:
+                break
+            fix_by_reduced_cost(node.status, relaxed.reduced, gap)
+            if not propagate(node.rows, node.status):
+                node.bound = -np.inf
+                break
+            if relaxed.bound - relaxed.estimate < _UNSETTLED * gap or not (node.status == FREE).any():
+                break
+        return node

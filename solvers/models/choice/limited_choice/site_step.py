@@ -2,63 +2,67 @@
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.algorithms.rows import FREE, Rows, Statuses
+from solvers.arrays import Floats, unsigned
 from solvers.jit.kernels import kernel
-from solvers.models.choice.limited_choice.problem import FREE, States
-from solvers.models.choice.limited_choice.windows import Windows
+from solvers.models.choice.limited_choice.shortlists import Shortlists
 
 _PAYING, _IDLE = 0.75, 0.25
-"""How much of a pair's stiffness resists the site's move. At half of this the point swings for ever."""
+"""How much of a pair's penalty resists the site's move. At half of this the point swings for ever."""
+_PASSES = 3
 
 
 @kernel
-def collect_prices(windows: Windows, price: Floats, income: Floats, resistance: Floats) -> None:
+def collect_prices(lists: Shortlists, price: Floats, income: Floats, proximal: Floats) -> None:
     """Adds what the customers pay for each site, and how fast that would fall as it opens."""
-    weight, _, _, start, site, _, stiffness = windows
+    weight, _, _, start, site, _, penalty = lists
     for customer in range(len(weight)):
         worth = weight[customer]
-        for entry in range(np.uint64(start[customer] + 1), np.uint64(start[customer + 1])):
+        for entry in range(unsigned(start[customer] + 1), unsigned(start[customer + 1])):
             income[site[entry]] += worth * price[entry]
-            resistance[site[entry]] += worth * stiffness[entry] * (_PAYING if price[entry] > 0 else _IDLE)
+            proximal[site[entry]] += worth * penalty[entry] * (_PAYING if price[entry] > 0 else _IDLE)
 
 
 @kernel
 def move_sites(
-    states: States,
-    cost: Floats,
-    left: float,
-    income: Floats,
-    resistance: Floats,
-    point: Floats,
-    ahead: Floats,
+    rows: Rows, duals: Floats, status: Statuses, gain: Floats, proximal: Floats, point: Floats, ahead: Floats
 ) -> None:
-    """Moves `point`, with costs marked up until it is within budget. `ahead` gets the move made twice."""
-    low, high, markup = 1.0, np.inf, 1.0
-    for _ in range(200):
-        spent = 0.0
-        for site in range(len(point)):
-            ahead[site] = point[site]
-            if states[site] == FREE:
-                moved = point[site] + (income[site] - markup * cost[site]) / resistance[site]
-                ahead[site] = min(1.0, max(0.0, moved))
-                spent += cost[site] * ahead[site]
-        if spent > left:
-            low = markup
-        else:
-            high = markup
-        if high <= low * (1 + 1e-10):
-            break
-        markup = min(4 * low, (low + high) / 2)
+    """Moves `point` by gain / proximal, projected on the rows. `ahead` gets the move made twice.
+
+    The projection is Hildreth's: each row's dual in turn, from its last value, becomes the least that
+    keeps the row. The duals so tend to the relaxation's own.
+    """
+    rate = np.empty(len(point))
     for site in range(len(point)):
-        point[site], ahead[site] = ahead[site], max(0.0, 2 * ahead[site] - point[site])
+        rate[site] = 1.0 / proximal[site] if status[site] == FREE else 0.0
+        ahead[site] = point[site] + rate[site] * gain[site]
+    for turn in range(1 + min(_PASSES, len(duals))):
+        for row in range(len(duals)):
+            change = _dual_change(rows, row, duals[row], rate, ahead) if turn else duals[row]
+            duals[row] += change if turn else 0.0
+            for entry in range(rows.start[row], rows.start[row + 1] if change else 0):
+                ahead[rows.site[entry]] -= change * rows.coefficient[entry] * rate[rows.site[entry]]
+    for site in range(len(point)):
+        moved = min(1.0, max(0.0, ahead[site]))
+        point[site], ahead[site] = moved, max(0.0, 2 * moved - point[site])
 
 
-def budget_rate(gain: Floats, cost: Floats, left: float) -> float:
-    """The gain per cost of the first site that the budget cannot pay for, best first; else 0."""
-    worthwhile = np.flatnonzero(gain > 0)
-    if cost[worthwhile].sum() <= left:
-        return 0.0
-    rates = gain[worthwhile] / cost[worthwhile]
-    order = np.argsort(-rates)
-    paid_for = np.searchsorted(np.cumsum(cost[worthwhile][order]), left, side="right")
-    return float(rates[order[min(int(paid_for), len(order) - 1)]])
+@kernel
+def _dual_change(rows: Rows, row: int, dual: float, rate: Floats, target: Floats) -> float:
+    """By Newton's method within a bracket. `target` is the point before it is held between 0 and 1."""
+    low, high, trial = 0.0, np.inf, 0.0
+    for attempt in range(60):
+        excess, size, slope, steepest = -rows.upper[row], 0.0, 0.0, 0.0
+        for entry in range(rows.start[row], rows.start[row + 1]):
+            site, coefficient = rows.site[entry], rows.coefficient[entry]
+            moved = target[site] - (trial - dual) * coefficient * rate[site]
+            term, falls = coefficient * min(1.0, max(0.0, moved)), coefficient * coefficient * rate[site]
+            excess, size = excess + term, size + abs(term)
+            slope, steepest = slope + falls * (0.0 < moved < 1.0), steepest + falls
+        low, high = (trial, high) if excess > 0 else (low, trial)
+        if abs(excess) <= 1e-8 * size or high <= low * (1 + 1e-10) or steepest == 0:
+            break
+        trial = dual if attempt == 0 else trial + excess / slope
+        if not low < trial < high:
+            trial = (low + high) / 2 if high < np.inf else 4 * low + excess / steepest
+    return trial - dual

@@ -1,34 +1,33 @@
-"""Lifted tangent cuts, which serve any choice limit in closed form.
-
-For any threshold, the odds considered are at most  limit · threshold + Σ max(0, odds − threshold).
-A site whose excess is below the customer's level is priced along the tangent of the share at that
-level. A larger one is priced at the share that it wins alone, which the tangent would overstate.
-"""
+"""Lifted tangent cuts (see `lifted_tangent`) over the customers' lists. They serve any choice limit."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.algorithms.rows import FREE, OPEN, Statuses
 from solvers.arrays import Floats, Ints
 from solvers.jit.kernels import kernel
-from solvers.models.choice.limited_choice.problem import FREE, OPEN, Preferences, States, share
+from solvers.models.choice.lifted_tangent import NEGLIGIBLE, lifted, tangent, tightest_tangency
+from solvers.models.choice.limited_choice.problem import Preferences
 
-_THRESHOLD_STEP, _LEVEL_INERTIA = 0.1, 0.6
-_LOWEST_LEVEL = 1e-4
-"""As a fraction of the best site's odds, or of 1. Lower levels would take too long to climb back."""
+_THRESHOLD_STEP, _TANGENCY_INERTIA = 0.1, 0.6
+_LOWEST_TANGENCY = 1e-4
+"""As a fraction of the best site's odds, or of 1. Lower ones would take too long to climb back."""
 
 
 class Tangents(NamedTuple):
+    """For some customers, the two numbers that choose a cut. Any that are not negative give a valid one."""
+
     customers: Ints
     threshold: Floats
-    level: Floats
+    tangency: Floats
 
 
 @kernel
 def fill_threshold(preferences: Preferences, customer: int, point: Floats) -> float:
     """The odds at which the point, summed down the list, reaches the choice limit; 0 if it never does."""
     first, end = preferences.start[customer], preferences.start[customer + 1]
-    room = preferences.limit[customer] - 1e-9
+    room = preferences.limit[customer] - NEGLIGIBLE
     if room + 0.5 < end - first:
         for entry in range(first, end):
             room -= point[preferences.site[entry]]
@@ -38,72 +37,65 @@ def fill_threshold(preferences: Preferences, customer: int, point: Floats) -> fl
 
 
 @kernel
-def tightest_tangents(preferences: Preferences, customers: Ints, states: States, point: Floats) -> Tangents:
+def tightest_tangents(preferences: Preferences, customers: Ints, status: Statuses, point: Floats) -> Tangents:
     """At a whole point their cuts are exact."""
     _, _, start, site, odds = preferences
     tangents = Tangents(customers, np.zeros(len(customers)), np.zeros(len(customers)))
+    excess, extent = np.empty(len(point)), np.empty(len(point))
     for row, customer in enumerate(customers):
-        threshold = fill_threshold(preferences, customer, point)
-        end, larger = start[customer], 0.0
-        while end < start[customer + 1] and odds[end] > threshold:
-            larger += point[site[end]] * (states[site[end]] == FREE)
-            end += 1
-        # The smaller sites' odds are spread evenly over the chance that no larger site is open.
-        smaller, level = 0.0, 0.0
-        for entry in range(end - 1, start[customer] - 1, -1):
-            if states[site[entry]] == FREE and point[site[entry]] > 0:
-                excess = odds[entry] - threshold
-                smaller += excess * point[site[entry]]
-                larger -= point[site[entry]]
-                if larger + smaller / excess < 1.0 - 1e-9:
-                    break
-                level = smaller / max(1.0 - larger, 1e-9)
-        tangents.threshold[row], tangents.level[row] = threshold, level
+        threshold, count, mass = fill_threshold(preferences, customer, point), 0, 0.0
+        for entry in range(start[customer], start[customer + 1]):
+            if odds[entry] <= threshold:
+                break
+            if status[site[entry]] == FREE and point[site[entry]] > NEGLIGIBLE:
+                excess[count], extent[count] = odds[entry] - threshold, point[site[entry]]
+                count, mass = count + 1, mass + point[site[entry]]
+        tangents.threshold[row] = threshold
+        tangents.tangency[row] = tightest_tangency(excess, extent, count, mass)[0]
     return tangents
 
 
 @kernel
-def adjust_tangents(preferences: Preferences, tangents: Tangents, states: States, point: Floats) -> None:
+def adjust_tangents(preferences: Preferences, tangents: Tangents, status: Statuses, point: Floats) -> None:
     """A short step towards the tightest tangents. Jumping there would make the point swing."""
     _, _, start, site, odds = preferences
     for row, customer in enumerate(tangents.customers):
         threshold = tangents.threshold[row]
         threshold += _THRESHOLD_STEP * (fill_threshold(preferences, customer, point) - threshold)
-        level = max(tangents.level[row], _LOWEST_LEVEL * min(1.0, odds[start[customer]]))
-        per_level, filled, spread = 1.0 / level, 0.0, 1.0
+        tangency = max(tangents.tangency[row], _LOWEST_TANGENCY * min(1.0, odds[start[customer]]))
+        per_tangency, filled, spread = 1.0 / tangency, 0.0, 1.0
         for entry in range(start[customer], start[customer + 1]):
             if odds[entry] <= threshold:
                 break
-            if states[site[entry]] == FREE:
-                part = min(1.0, (odds[entry] - threshold) * per_level)
+            if status[site[entry]] == FREE:
+                part = min(1.0, (odds[entry] - threshold) * per_tangency)
                 filled += part * point[site[entry]]
                 spread += part
-        step = (filled - 1.0) / (filled + _LEVEL_INERTIA * spread)
-        tangents.threshold[row], tangents.level[row] = threshold, level * np.exp(step)
+        step = (filled - 1.0) / (filled + _TANGENCY_INERTIA * spread)
+        tangents.threshold[row], tangents.tangency[row] = threshold, tangency * np.exp(step)
 
 
 @kernel
 def add_tangent_cuts(
     preferences: Preferences,
     tangents: Tangents,
-    states: States,
-    cluster: Ints,
+    status: Statuses,
+    group: Ints,
     constants: Floats,
     coefficients: Floats,
 ) -> None:
-    """Adds each customer's cut to its cluster's. Only the coefficients of free sites mean anything."""
+    """Adds each customer's cut to its group's. Only the coefficients of free sites mean anything."""
     weight, limit, start, site, odds = preferences
     for row, customer in enumerate(tangents.customers):
-        threshold, level = tangents.threshold[row], tangents.level[row]
+        threshold, tangency = tangents.threshold[row], tangents.tangency[row]
         end, base = start[customer], limit[customer] * threshold
         while end < start[customer + 1] and odds[end] > threshold:
-            base += (odds[end] - threshold) * (states[site[end]] == OPEN)
+            base += (odds[end] - threshold) * (status[site[end]] == OPEN)
             end += 1
-        slope = 1.0 / (1.0 + base + level) ** 2
-        intercept = share(base + level) - slope * level
-        worth, into = weight[customer], cluster[customer]
-        constants[into] += worth * intercept
+        won, _, lost = tangent(1.0, base, tangency)
+        total, stake, into = 1.0 + base + tangency, weight[customer] * lost, group[customer]
+        constants[into] += weight[customer] * won
         for entry in range(start[customer], end):
-            excess = odds[entry] - threshold
-            price = slope * excess if excess <= level else share(base + excess) - intercept
-            coefficients[into, site[entry]] += worth * price
+            excess, slope = odds[entry] - threshold, stake * lost
+            price = slope * excess if excess <= tangency else lifted(excess, tangency, total, stake, slope)
+            coefficients[into, site[entry]] += price

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 import foresite
-from solvers.models.choice.limited_choice import search
-from solvers.models.choice.limited_choice.best_set import best_set, workspace_for
-from solvers.models.choice.limited_choice.problem import CLOSED, FREE, OPEN, revenues
+from solvers.algorithms.rows import CLOSED, FREE, OPEN, propagate
+from solvers.arrays import sites_of
+from solvers.models.choice.limited_choice.pricing import best_set, workspace_for
+from solvers.models.choice.limited_choice.problem import revenues
 from solvers.models.choice.limited_choice.relaxation import Relaxation
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
+from tests.support.allowed_plans import with_a_plan_left
 from tests.support.brute_limited_choice import BruteLimitedChoice, random_limited_choice
 from tests.support.markets import in_other_money
 
@@ -83,28 +85,31 @@ def test_the_engines_match_the_search_beyond_brute_force(limit, budget):
     assert [result.objective for result in results] == pytest.approx([results[0].objective] * 3)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_cuts_and_bounds_hold_for_every_plan_however_few_the_steps(seed):
+@pytest.mark.parametrize("seed", range(40))
+def test_cuts_and_bounds_hold_by_brute_force_however_few_the_steps(seed):
     draw = np.random.default_rng(seed)
     document = random_limited_choice(seed) if seed % 2 else town(seed, 8, 9, choice_limit=seed // 2 % 7 + 1)
+    document = with_a_plan_left(seed, document) if seed % 3 else document
     problem = foresite.Scenario.from_dict(document).game().problem
-    customers = np.arange(len(problem.preferences.weight))
+    customers, feasible = np.arange(len(problem.preferences.weight)), problem.feasible
     relaxation = Relaxation(problem, Run(Record(minimise=False)), group=customers)
-    states, relaxed = problem.states.copy(), relaxation.at_plan(draw.random(problem.site_count) < 0.5)
-    for site in [*draw.permutation(np.flatnonzero(states == FREE))[:4], None]:
-        free = states == FREE
+    status = problem.status.copy()
+    relaxed = relaxation.at_plan(feasible.allowed & (draw.random(len(status)) < 0.5))
+    for _ in range(5):
+        free = status == FREE
         for bits in product([False, True], repeat=int(free.sum())):
-            chosen = states == OPEN
+            chosen = status == OPEN
             chosen[free] = bits
             allowed = relaxed.cuts.constants + relaxed.cuts.coefficients @ (chosen & free)
             earned = revenues(problem.preferences, chosen)
             assert (earned <= allowed[: len(earned)] + 1e-8).all()
-            if problem.affordable(chosen):
-                forgone = abs(relaxed.reduced[chosen != (relaxed.reduced > 0)]).sum()
+            if sites_of(chosen) in feasible:
+                forgone = abs(relaxed.reduced[free & (chosen != (relaxed.reduced > 0))]).sum()
                 assert problem.profit(chosen) <= relaxed.bound - forgone + 1e-7
-        if site is not None:
-            states[site] = draw.choice([CLOSED, OPEN])
-            relaxed = relaxation.improve(relaxed.iterate, states, steps=draw.integers(1, 9), gap=0.01)
+        status[draw.permutation(np.flatnonzero(free))[:1]] = draw.choice([CLOSED, OPEN])
+        if not propagate(feasible.rows, status):
+            break
+        relaxed = relaxation.improve(relaxed.iterate, status, steps=int(draw.integers(1, 9)), gap=0.01)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -122,13 +127,23 @@ def test_the_best_set_is_the_best_of_all_sets(seed):
     bound, size = best_set(space, odds, price, 0, 12, limit, base, -math.inf)
     assert [bound, net(space.best[:size])] == pytest.approx([best, best], abs=1e-12)
 
+    space = workspace_for(limit, 12)._replace(steps_per_site=0)
+    assert best_set(space, odds, price, 0, 12, limit, base, -math.inf)[0] >= best - 1e-12
 
-def test_the_search_is_exact_with_no_memory_for_its_iterates(monkeypatch):
-    document = town(2, 60, 40)
-    expected = solve(document, method="search")
-    monkeypatch.setattr(search, "_MOST_STORED_BYTES", 0)
-    result = solve(document, method="search")
-    assert (result.status, result.leader_sites) == ("optimal", expected.leader_sites)
+
+@pytest.mark.parametrize(
+    ("threshold", "value"),
+    [
+        ("search.Search.memory", 0),
+        ("game.PAIRS_WORTH_A_THREAD", 0),
+        ("relaxation.LARGEST_LIMIT", 0),
+        ("master.MOST_CLUSTERS", 2),
+    ],
+)
+@pytest.mark.parametrize("seed", range(5))
+def test_agrees_with_brute_force_beyond_each_size_threshold(seed, threshold, value, monkeypatch):
+    monkeypatch.setattr(f"solvers.models.choice.limited_choice.{threshold}", value)
+    agrees(town(seed, 14, 9, choice_limit=3, leader_budget=50), "scip" if "master" in threshold else "search")
 
 
 @pytest.mark.parametrize(("method", "formulation"), [("search", None), ("scip", None), ("scip", "benders")])
@@ -164,7 +179,7 @@ def test_the_suggested_parameters_open_some_sites_but_not_all():
 def test_a_second_thread_changes_neither_the_plan_nor_the_tree(monkeypatch):
     scenario = foresite.generate("limited-choice", customers=800, sites=100, choice_limit=3, seed=3)
     alone = foresite.solve(scenario, "search")
-    monkeypatch.setattr("solvers.models.choice.limited_choice.pair._PAIRS_WORTH_A_THREAD", 0)
+    monkeypatch.setattr("solvers.models.choice.limited_choice.game.PAIRS_WORTH_A_THREAD", 0)
     paired = foresite.solve(scenario, "search")
     assert alone.nodes > 2
     assert (paired.status, paired.leader_sites, paired.nodes) == ("optimal", alone.leader_sites, alone.nodes)

@@ -4,16 +4,16 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.jit.kernels import halted, inner_kernel
-from solvers.models.choice.limited_choice.best_set import Workspace, best_set
-from solvers.models.choice.limited_choice.mixing import net_value
-from solvers.models.choice.limited_choice.mixtures import Mixtures
-from solvers.models.choice.limited_choice.windows import Windows
+from solvers.models.choice.limited_choice.columns import Columns
+from solvers.models.choice.limited_choice.customer_step import net_value
+from solvers.models.choice.limited_choice.pricing import Workspace, best_set
+from solvers.models.choice.limited_choice.shortlists import Shortlists
 
 
 @inner_kernel
-def add_mixture_cuts(
-    windows: Windows,
-    mixtures: Mixtures,
+def add_price_cuts(
+    lists: Shortlists,
+    columns: Columns,
     price: Floats,
     space: Workspace,
     group: Ints,
@@ -21,12 +21,12 @@ def add_mixture_cuts(
     coefficients: Floats,
     flag: Ints,
 ) -> float:
-    """Adds each customer's cut to its group's, and its best set to its mixture. Invalid once stopped.
+    """Adds each customer's cut to its group's, and its best set to its columns. Invalid once stopped.
 
-    Returns by how much money the mixtures fall short of the best sets.
+    Returns by how much money the columns fall short of the best sets.
     """
-    weight, base, limit, start, site, odds, _ = windows
-    _, _, _, set_count, members, amount, value = mixtures
+    weight, base, limit, start, site, odds, _ = lists
+    _, _, _, set_count, members, amount, value = columns
     shortfall = 0.0
     for customer in range(len(weight)):
         if halted(flag):
@@ -37,7 +37,7 @@ def add_mixture_cuts(
 
         known, mixed, spare = -np.inf, 0.0, set_count[customer]
         for choice in range(set_count[customer] if size else 0):
-            net = net_value(windows, mixtures, price, customer, choice)
+            net = net_value(lists, columns, price, customer, choice)
             known, mixed = max(known, net), mixed + amount[customer, choice] * net
             if amount[customer, choice] <= 0:
                 spare = choice

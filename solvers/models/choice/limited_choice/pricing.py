@@ -1,4 +1,4 @@
-"""One customer's best few sites when each has a price: max share(base + Σ odds) − Σ price.
+"""The pricing problem, one customer's best few sites: max share(base + Σ odds) − Σ price.
 
 What k more sites can add is a convex function of the share already won. So a table of it on a
 coarse grid, read by linear interpolation, is an upper bound, and a tight one for pruning.
@@ -11,16 +11,16 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.jit.kernels import inner_kernel
 from solvers.models.choice.limited_choice.problem import share
+from solvers.tolerances import ROUNDING
 
 _CELLS = 8
-_STEPS_PER_SITE = 400
-"""Beyond this effort the answer is a bound instead of the maximum."""
-_ROUNDING = 1e-14
 
 
 class Workspace(NamedTuple):
+    """The answer of `best_set`, and its working space."""
+
     best: Ints
-    """The answer: places in the window."""
+    """The answer: places in the shortlist."""
     best_share: Floats
     """Its one element is what that set wins."""
     place: Ints
@@ -34,9 +34,12 @@ class Workspace(NamedTuple):
     path: Ints
     total: Floats
     paid: Floats
+    steps_per_site: int = 400
+    """Beyond this effort the answer is a bound instead of the maximum."""
 
 
 def workspace_for(limit: int, length: int) -> Workspace:
+    """For sets of up to `limit` among `length` sites."""
     return Workspace(
         best=np.empty(limit, np.int64),
         best_share=np.empty(1),
@@ -55,7 +58,7 @@ def workspace_for(limit: int, length: int) -> Workspace:
 def best_set(
     space: Workspace, odds: Floats, price: Floats, first: int, end: int, limit: int, base: float, known: float
 ) -> tuple[float, int]:
-    """For the window from `first` to `end`: a bound on the best value, and the size of `space.best`.
+    """For the shortlist from `first` to `end`: a bound on the best value, and the size of `space.best`.
 
     The size is −1 if no set was found that beats `known`.
     """
@@ -64,11 +67,11 @@ def best_set(
         known, size, space.best_share[0] = floor, 0, floor
     if limit == 0:
         return known, size
-    count = _shortlist(space, odds, price, first, end, limit)
+    count = _candidates(space, odds, price, first, end, limit)
     _fill_table(space, count, limit, base)
 
     path, total, paid = space.path, space.total, space.paid
-    unexplored, steps_left = -np.inf, _STEPS_PER_SITE * count
+    unexplored, steps_left = -np.inf, space.steps_per_site * count
     depth, path[0], total[0], paid[0] = 0, -1, base, 0.0
     while depth >= 0:
         path[depth] += 1
@@ -87,7 +90,7 @@ def best_set(
             continue
         position = (won - floor) * space.cells_per_share[depth + 1]
         bound = _read(space.table, depth + 1, candidate + 1, position) - spent
-        if bound <= known + _ROUNDING or steps_left <= 0:
+        if bound <= known + ROUNDING * won or steps_left <= 0:
             unexplored = max(unexplored, bound)
         elif depth + 2 < limit or _any_beats(space, candidate + 1, count, gathered, known + spent):
             depth += 1
@@ -106,7 +109,7 @@ def _any_beats(space: Workspace, first: int, end: int, gathered: float, to_beat:
 
 
 @inner_kernel
-def _shortlist(space: Workspace, odds: Floats, price: Floats, first: int, end: int, limit: int) -> int:
+def _candidates(space: Workspace, odds: Floats, price: Floats, first: int, end: int, limit: int) -> int:
     """A site is no candidate if `limit` better ones are at least as cheap."""
     count, cheapest = 0, space.paid
     for slot in range(limit):
@@ -129,6 +132,7 @@ def _shortlist(space: Workspace, odds: Floats, price: Floats, first: int, end: i
 
 @inner_kernel
 def _fill_table(space: Workspace, count: int, limit: int, base: float) -> None:
+    """By dynamic programming, from the last pick backwards. Chords of a convex function lie above it."""
     odds, price, table, cells_per_share = space.odds, space.price, space.table, space.cells_per_share
     floor, most_odds = share(base), base
     for picked in range(1, limit):
@@ -141,8 +145,8 @@ def _fill_table(space: Workspace, count: int, limit: int, base: float) -> None:
         for candidate in range(count - 1, picked - 1, -1):
             for point in range(_CELLS + 1):
                 won = table[picked, count, point]
-                lure = odds[candidate] * (1.0 - won)
-                after = (won + lure) / (1.0 + lure)
+                added = odds[candidate] * (1.0 - won)
+                after = (won + added) / (1.0 + added)
                 if picked + 1 < limit:
                     position = (after - floor) * cells_per_share[picked + 1]
                     after = _read(table, picked + 1, candidate + 1, position)
@@ -153,6 +157,7 @@ def _fill_table(space: Workspace, count: int, limit: int, base: float) -> None:
 
 @inner_kernel
 def _read(table: Floats, picked: int, candidate: int, position: float) -> float:
+    """The table between its grid points, by linear interpolation."""
     position = min(max(position, 0.0), _CELLS)
     cell = min(int(position), _CELLS - 1)
     row, column = np.uint64(picked), np.uint64(candidate)

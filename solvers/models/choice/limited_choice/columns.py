@@ -1,7 +1,7 @@
 """The state of the relaxation for customers with a small choice limit.
 
-Each holds a mixture of choice sets, and pays a price for using a site more than it is open.
-Prices and values are in shares of the customer's weight.
+Each holds a convex combination of choice sets, its columns, and pays a price for using a site more
+than it is open. Prices and values are in shares of the customer's weight.
 """
 
 from typing import NamedTuple
@@ -11,28 +11,28 @@ from numpy.typing import NDArray
 
 from solvers.arrays import Floats, Ints
 from solvers.jit.kernels import kernel
-from solvers.models.choice.limited_choice.problem import Preferences, share
-from solvers.models.choice.limited_choice.windows import LARGEST_LIMIT, Windows
+from solvers.models.choice.limited_choice.problem import share
+from solvers.models.choice.limited_choice.shortlists import Shortlists
 
 _SETS, _SETS_PER_MEMBER = 8, 9
 
 
-class Mixtures(NamedTuple):
-    """The first three arrays follow the windows' entries; the rest go by customer and set."""
+class Columns(NamedTuple):
+    """The first three arrays follow the shortlists' entries; the rest go by customer and set."""
 
     multiplier: Floats
     price: Floats
-    """The multiplier, plus the stiffness times the overuse."""
+    """The multiplier, plus the penalty times the overuse."""
     usage: Floats
     set_count: Ints
     members: NDArray[np.uint16]
-    """Places in the window."""
+    """Places in the shortlist."""
     amount: Floats
     value: Floats
 
 
 class Saved(NamedTuple):
-    """Enough of some mixtures to start again from them, in a fraction of the memory."""
+    """Enough of some columns to start again from them, in a fraction of the memory."""
 
     start: Ints
     site: NDArray[np.uint32]
@@ -43,10 +43,9 @@ class Saved(NamedTuple):
     amount: NDArray[np.float32]
 
 
-def blank(preferences: Preferences) -> Saved:
+def blank(limit: Ints) -> Saved:
     """Every customer uses no site."""
-    count = len(preferences.weight)
-    width = int(preferences.limit.max(initial=1, where=preferences.limit <= LARGEST_LIMIT))
+    count, width = len(limit), int(limit.max(initial=1))
     return Saved(
         np.arange(count + 1),
         np.zeros(count, np.uint32),
@@ -57,38 +56,40 @@ def blank(preferences: Preferences) -> Saved:
     )
 
 
-def saved(windows: Windows, mixtures: Mixtures) -> Saved:
-    held = np.flatnonzero(np.arange(mixtures.amount.shape[1]) < mixtures.set_count[:, None])
+def saved(lists: Shortlists, columns: Columns) -> Saved:
+    """Only the sets that are held, in single precision."""
+    held = np.flatnonzero(np.arange(columns.amount.shape[1]) < columns.set_count[:, None])
     return Saved(
-        windows.start,
-        windows.site,
-        mixtures.multiplier.astype(np.float32),
-        mixtures.set_count,
-        mixtures.members.reshape(-1, mixtures.members.shape[2]).take(held, axis=0),
-        mixtures.amount.take(held).astype(np.float32),
+        lists.start,
+        lists.site,
+        columns.multiplier.astype(np.float32),
+        columns.set_count,
+        columns.members.reshape(-1, columns.members.shape[2]).take(held, axis=0),
+        columns.amount.take(held).astype(np.float32),
     )
 
 
-def restored(old: Saved, windows: Windows, site_count: int) -> Mixtures:
-    """The old multipliers and sets, as far as they fit the new windows."""
-    entries, width = len(windows.site), old.members.shape[1]
-    sets = (len(windows.limit), _SETS + _SETS_PER_MEMBER * width)
-    mixtures = Mixtures(
+def restored(old: Saved, lists: Shortlists, site_count: int) -> Columns:
+    """The old multipliers and sets, as far as they fit the new lists."""
+    entries, width = len(lists.site), old.members.shape[1]
+    sets = (len(lists.limit), _SETS + _SETS_PER_MEMBER * width)
+    columns = Columns(
         np.zeros(entries),
         np.zeros(entries),
         np.zeros(entries),
-        np.where(windows.limit > 0, old.set_count, 1),
+        np.where(lists.limit > 0, old.set_count, 1),
         np.zeros((*sets, width), np.uint16),
         np.zeros(sets),
         np.zeros(sets),
     )
-    _carry_over(old, windows, mixtures, np.zeros(site_count, np.uint16))
-    return mixtures
+    _carry_over(old, lists, columns, np.zeros(site_count, np.uint16))
+    return columns
 
 
 @kernel
-def _carry_over(old: Saved, windows: Windows, new: Mixtures, place_of: NDArray[np.uint16]) -> None:
-    _, base, limit, start, site, odds, stiffness = windows
+def _carry_over(old: Saved, lists: Shortlists, new: Columns, place_of: NDArray[np.uint16]) -> None:
+    """Fills `new`. A set loses the members that left the shortlist, and its worst beyond the limit."""
+    _, base, limit, start, site, odds, penalty = lists
     multiplier, _, usage, set_count, members, amount, value = new
     old_end = 0
     for customer in range(len(limit)):
@@ -101,7 +102,7 @@ def _carry_over(old: Saved, windows: Windows, new: Mixtures, place_of: NDArray[n
             place_of[site[entry]] = entry - first
         for entry in range(old_first + 1, old.start[customer + 1]):
             moved = first + place_of[old.site[entry]]
-            if stiffness[moved] > 0:
+            if penalty[moved] > 0:
                 multiplier[moved] = old.multiplier[entry]
 
         whole = 0.0
