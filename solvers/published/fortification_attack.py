@@ -16,18 +16,23 @@ class _AttackProgram(Formulation):
 
 
 def attack_by_program(network: Network, losses: Losses, protected: Bools, engine: Engine, run: Run) -> Bools:
-    """A binary for each site, and a variable for each set that is at most each of its sites'."""
-    master = Master(unit=unit_for(float(losses.extra_travel.sum())))
+    """A binary for each site, and a variable for each set that is at most each of its sites'.
+
+    Only sets that the attack can destroy count, so the worst attack is worth at least any one of them.
+    """
+    live = np.ones(len(losses.site), dtype=np.bool_)
+    for index in range(1, len(live)):
+        live[index] = live[losses.parent[index]] and not protected[losses.site[index]]
+    master = Master(unit=unit_for(float(losses.extra_travel[live].sum())))
     lost = master.add_variables(network.size, upper=~protected, integer=True)
     master.add_row(lost, 1.0, upper=network.attack)
-    column_of: dict[int, int | None] = {0: None}
-    for index, (site, parent, extra_travel) in enumerate(zip(*losses, strict=True)):
-        if index == 0 or protected[site] or parent not in column_of:
-            continue
-        column_of[index] = column = int(master.add_variables(1, objective=extra_travel / master.unit)[0])
-        for needed in (lost[site], column_of[parent]):
-            if needed is not None:
-                master.add_row([column, needed], [1.0, -1.0], upper=0.0)
+    column = np.zeros(len(live), dtype=np.int64)
+    sets = np.flatnonzero(live)[1:]
+    column[sets] = master.add_variables(len(sets), objective=losses.extra_travel[sets] / master.unit)
+    for index in sets:
+        master.add_row([column[index], lost[losses.site[index]]], [1.0, -1.0], upper=0.0)
+        if losses.parent[index]:
+            master.add_row([column[index], column[losses.parent[index]]], [1.0, -1.0], upper=0.0)
     solved = engine(_AttackProgram(master), run.subproblem())
     if solved.point is None or not solved.finished:
         raise Stopped

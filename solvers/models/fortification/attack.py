@@ -1,4 +1,9 @@
-"""The attacker's problem: which unprotected sites to destroy for the most extra travel, the damage."""
+"""The attacker's problem: which unprotected sites to destroy for the most extra travel, the damage.
+
+A depth-first branch and bound. Share each set's extra travel out among its undecided sites, in any way:
+an attack that completes the set collects all its shares. So with k losses left, the k highest totals of
+shares, the scores, bound the damage still to come. No term is negative, so rounding is a share of it.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +18,7 @@ _LOST, _UNDECIDED, _SPARED = 0, 1, 1 << 20
 _LISTED_LEVELS = 16
 """Deeper nodes share one list of live sets, which keeps memory linear."""
 _SPREADINGS = 2
-_MOST_PULL = 1000.0
+_MOST_WEIGHT = 1000.0
 
 
 @kernel
@@ -33,20 +38,20 @@ def _keep_live(
 
 @kernel
 def _score_sites(
-    losses: Losses, live: NDArray[np.int32], pull: Floats, set_pull: Floats, shares: Floats, score: Floats
+    losses: Losses, live: NDArray[np.int32], weight: Floats, set_weight: Floats, shares: Floats, score: Floats
 ) -> None:
-    """Spreads each set's extra travel over its undecided sites, in proportion to their pull."""
+    """Shares out each set's extra travel among its undecided sites, in proportion to their weight."""
     site, parent, extra_travel = losses
     for index in live:
-        set_pull[index] = set_pull[parent[index]] + pull[site[index]]
-        shares[index] = extra_travel[index] / set_pull[index] if set_pull[index] > 0 else 0.0
+        set_weight[index] = set_weight[parent[index]] + weight[site[index]]
+        shares[index] = extra_travel[index] / set_weight[index] if set_weight[index] > 0 else 0.0
     for candidate in range(len(score)):
         score[candidate] = 0.0
     for index in live[::-1]:
         shares[parent[index]] += shares[index]
         score[site[index]] += shares[index]
     for candidate in range(len(score)):
-        score[candidate] *= pull[candidate]
+        score[candidate] *= weight[candidate]
 
 
 @kernel
@@ -86,12 +91,12 @@ def find_attack(
     for index in range(1, set_count):
         live[0, index - 1] = index
     live_count[0] = set_count - 1
-    needs, set_pull, shares = np.zeros(set_count, np.int64), np.zeros(set_count), np.zeros(set_count)
+    needs, set_weight, shares = np.zeros(set_count, np.int64), np.zeros(set_count), np.zeros(set_count)
     score, top, path = np.empty(sites), np.empty(size), np.empty(size, np.int64)
-    pulls = np.ones((size + 1, sites))
+    weights = np.ones((size + 1, sites))
     attack, best, depth, returning = np.zeros(sites, np.bool_), floor, 0, False
     while True:
-        left, level, pull = size - depth, min(depth, _LISTED_LEVELS) + 1, pulls[depth]
+        left, level, weight = size - depth, min(depth, _LISTED_LEVELS) + 1, weights[depth]
         source = level if returning and depth < _LISTED_LEVELS else level - 1
         sets = live[source, : live_count[source]]
         damage, live_count[level] = _keep_live(losses, state, left, sets, live[level], needs)
@@ -103,10 +108,10 @@ def find_attack(
             if best >= enough:
                 return attack, best, False
         for site in range(sites):
-            pull[site] *= state[site] == _UNDECIDED
+            weight[site] *= state[site] == _UNDECIDED
         leading = -1
         for _ in range(min(left, _SPREADINGS)):
-            _score_sites(losses, live[level, : live_count[level]], pull, set_pull, shares, score)
+            _score_sites(losses, live[level, : live_count[level]], weight, set_weight, shares, score)
             effort[0] -= live_count[level] + sites
             leading = _rank_scores(score, state, top[:left])
             lowest, margin = top[left - 1], damage - best
@@ -120,13 +125,15 @@ def find_attack(
                     state[site], decided_at[site] = _SPARED, depth
                 elif score[site] > 0 and lowest > 0:
                     # Evening out the scores lowers the sum of the highest, which is the bound.
-                    pull[site] = min(_MOST_PULL, max(1 / _MOST_PULL, pull[site] * lowest / score[site]))
+                    weight[site] = min(
+                        _MOST_WEIGHT, max(1 / _MOST_WEIGHT, weight[site] * lowest / score[site])
+                    )
         returning = leading < 0
         if not returning:
             state[leading], decided_at[leading], path[depth] = _LOST, depth, leading
             depth += 1
             for site in range(sites):
-                pulls[depth, site] = pull[site]
+                weights[depth, site] = weight[site]
             continue
         if depth == 0:
             return attack, best, True
@@ -141,7 +148,10 @@ def find_attack(
 
 @kernel
 def shrink(losses: Losses, attack: Bools, enough: float) -> None:
-    """Drops the attack's least harmful sites for as long as it still does `enough` damage."""
+    """Drops the attack's least harmful sites for as long as it still does `enough` damage.
+
+    What is left is a difference, perhaps of huge terms, so its rounding counts against it.
+    """
     site, parent, extra_travel = losses
     paid, count = np.empty(len(site), np.int64), 0
     is_lost, below, harm = np.empty(len(site), np.bool_), np.empty(len(site)), np.empty(len(attack))

@@ -6,26 +6,27 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from solvers.algorithms.rows import rows_of
-from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
+from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, smallest_positive
 from solvers.engines.formulation import Formulation
 from solvers.feasible_set import FeasibleSet
 from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.fortification.cuts import AttackCuts
-from solvers.models.fortification.defence import Defence, stranding, worst_attack
-from solvers.models.fortification.network import Network
+from solvers.models.fortification.network import Network, any_few
+from solvers.models.fortification.search import Defender, stranding, worst_attack
 from solvers.models.fortification.system import choose_system
 from solvers.parameters import Parameters, parameter
 from solvers.run import Run
 from solvers.solution import Holding, Outcome, Solution, Total
 
-_WARM_UP_EFFORT = 3_000_000
-_HEURISTIC_EFFORT = 100_000_000
+WARM_UP_EFFORT = 3_000_000
+HEURISTIC_EFFORT = 100_000_000
 _SUGGESTED_FACILITIES = 12
 
 
 class FortificationParameters(Parameters):
+    """Both sides count sites, whatever they cost."""
+
     fortify: Annotated[
         int, parameter("Sites we protect", "How many sites we can make safe from loss.", unit="sites", ge=0)
     ]
@@ -46,6 +47,8 @@ class FortificationParameters(Parameters):
 
 
 class Fortification(Game[FortificationParameters]):
+    """The least total travel after the worst loss of unprotected sites."""
+
     declaration = FortificationParameters
     wording = Wording(
         question="Some of my sites may be knocked out",
@@ -89,11 +92,7 @@ class Fortification(Game[FortificationParameters]):
     @cached_property
     def feasible(self) -> FeasibleSet:
         """Any `fortify` sites of the system. Known only once the game is prepared."""
-        network, count = self.network, len(self.system)
-        allowed, forced = (mask_of(network.sites(mask), count) for mask in (network.allowed, network.forced))
-        return FeasibleSet(
-            allowed, forced, allowed.astype(float), self.budget, rows_of(), np.zeros_like(allowed)
-        )
+        return any_few(self.system & ~self.original.banned, self.original.pinned, self.parameters.fortify)
 
     @property
     def budget(self) -> float:
@@ -101,7 +100,11 @@ class Fortification(Game[FortificationParameters]):
 
     @property
     def magnitude(self) -> float:
-        return self.network.longest_travel
+        return 0.0  # no term of a sum of trips cancels another, so its rounding is a share of the value
+
+    @cached_property
+    def smallest_term(self) -> float:
+        return smallest_positive(self.network.travel)
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:
         network = self.network
@@ -149,21 +152,21 @@ class Fortification(Game[FortificationParameters]):
     def require_a_safe_plan(self, run: Run) -> None:
         """Raises `Unsolvable` if an attack can strand a customer whatever is protected."""
         if len(self.network.exposed):
-            Defence(self.network, run)
+            Defender(self.network, run)
 
     def heuristic(self, run: Run) -> None:
-        Defence(self.network, run).improve(_HEURISTIC_EFFORT)
+        Defender(self.network, run).improve(HEURISTIC_EFFORT)
 
     def search(self, run: Run) -> None:
-        defence = Defence(self.network, run)
-        defence.improve(_HEURISTIC_EFFORT)
-        defence.finish()
-        run.update_bound(defence.best.value)
+        defender = Defender(self.network, run)
+        defender.improve(HEURISTIC_EFFORT)
+        defender.finish()
+        run.update_bound(defender.best.value)
 
     def warm_start(self, run: Run) -> None:
-        defence = Defence(self.network, run)
-        defence.improve(_WARM_UP_EFFORT)
-        for attack in defence.attacks:
+        defender = Defender(self.network, run)
+        defender.improve(WARM_UP_EFFORT)
+        for attack in defender.attacks:
             run.remember(self.network.sites(attack))
 
     def formulation(self, run: Run) -> Formulation:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.algorithms.rows import rows_of
 from solvers.arrays import Bools, Floats, Ints, Sites, as_sites
-from solvers.engines.master import Master
+from solvers.feasible_set import FeasibleSet
 from solvers.instance import Instance
 from solvers.solution import Solution
 
@@ -28,9 +29,8 @@ class Network:
     def __init__(self, instance: Instance, system: Bools, fortify: int, attack: int) -> None:
         self.rows = np.flatnonzero(system)
         self.size = len(self.rows)
-        self.fortify, self.attack = min(fortify, self.size), min(attack, self.size)
-        self.allowed: Bools = ~instance.banned[system]
-        self.forced: Bools = self.allowed & instance.pinned[system]
+        self.attack = min(attack, self.size)
+        self.feasible = any_few(~instance.banned[system], instance.pinned[system], min(fortify, self.size))
         self.customers = np.flatnonzero(instance.demand > 0)
         distance = instance.distance[np.ix_(self.customers, self.rows)]
         order = np.argsort(distance, axis=1, kind="stable")
@@ -42,36 +42,38 @@ class Network:
         reachable = np.isfinite(ranked)
         self.exposed = self.customers[~reachable[:, -1]]
         """The customers that an attack can cut off."""
-        self.lifelines = np.isfinite(distance[~reachable[:, -1]])
+        self.reach = np.isfinite(distance[~reachable[:, -1]])
         """The sites that each of those can reach. A plan must protect one in every row."""
         capped = np.maximum.accumulate(np.where(reachable, ranked, 0.0), axis=1)
         self.travel = instance.demand[self.customers, None] * capped
         """To each customer's nearest sites in turn. It stops rising past the last reachable one."""
         self.base = float(self.travel[:, 0].sum())
-        self.longest_travel = float(self.travel[:, -1].sum())
+        """The total travel with no loss."""
         self.losses = merged_losses(self.nearest, np.diff(self.travel, axis=1), self.size)
 
     def mask(self, sites: Sites) -> Bools:
+        """From rows of the site table to a mask of the system."""
         return np.isin(self.rows, sites)
 
     def sites(self, mask: Bools) -> Sites:
+        """The reverse of `mask`."""
         return as_sites(self.rows[mask])
 
     def stranded(self, protected: Bools) -> Ints:
-        return self.exposed[~(self.lifelines & protected).any(axis=1)]
+        """The customers that an attack on this plan can cut off."""
+        return self.exposed[~(self.reach & protected).any(axis=1)]
 
     def moves(self, lost: Bools) -> Ints:
         """How many of its nearest sites each customer must pass over."""
         return np.logical_and.accumulate(lost[self.nearest], axis=1).sum(axis=1)
 
     def travel_after(self, lost: Bools) -> Floats:
+        """Each customer's travel once these sites are lost."""
         return self.travel[np.arange(len(self.travel)), self.moves(lost)]
 
-    def add_plan_to(self, master: Master) -> Ints:
-        """A binary for protecting each site, and the limit on their number."""
-        protect = master.add_variables(self.size, lower=self.forced, upper=self.allowed, integer=True)
-        master.add_row(protect, 1.0, upper=self.fortify)
-        return protect
+    def capped(self, total: float) -> Floats:
+        """`travel` with no entry above twice this total, which changes the value of no better plan."""
+        return np.minimum(self.travel, 2 * total)
 
     def solution(self, protected: Bools, lost: Bools, *, exact: bool = True) -> Solution:
         """The attack is filled up to its full size with sites that make no difference."""
@@ -81,6 +83,13 @@ class Network:
         return Solution(
             self.sites(protected), self.sites(lost), total, exact, {"system": as_sites(self.rows)}
         )
+
+
+def any_few(allowed: Bools, required: Bools, count: int) -> FeasibleSet:
+    """Any `count` of the allowed sites, whatever they cost, with those of them that are required."""
+    return FeasibleSet(
+        allowed, allowed & required, allowed.astype(float), count, rows_of(), np.zeros_like(allowed)
+    )
 
 
 def merged_losses(nearest: Ints, extra_travel: Floats, size: int) -> Losses:

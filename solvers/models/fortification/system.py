@@ -3,11 +3,10 @@
 import numpy as np
 
 from solvers.algorithms.facility_location.search import NO_NODE_LIMIT
-from solvers.algorithms.rows import rows_of
 from solvers.arrays import Bools, Ints, sites_of
 from solvers.errors import Unsolvable
-from solvers.feasible_set import FeasibleSet
 from solvers.instance import Instance
+from solvers.models.fortification.network import any_few
 from solvers.models.median.trips import Trips
 from solvers.run import Run
 
@@ -51,10 +50,7 @@ def _median(instance: Instance, facilities: int, run: Run) -> Bools:
             "Raise the number of facilities, or make some of those sites candidates.",
             sites=sites_of(required),
         )
-    feasible = FeasibleSet(
-        usable, required, usable.astype(float), facilities, rows_of(), np.zeros_like(usable)
-    )
-    trips = Trips(instance, feasible, np.full(instance.customer_count, np.inf))
+    trips = Trips(instance, any_few(usable, required, facilities), np.full(instance.customer_count, np.inf))
     with run.subproblem(minimise=True).limited(run.remaining * _SHARE_OF_TIME) as phase:
         system = trips.serve_all(sites_of(required), phase)
         proven = (

@@ -1,14 +1,19 @@
 import math
 import random
 from functools import cache, partial
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import foresite
+from solvers.models.fortification import game, search
 from tests.support.agreement import assert_agrees
 from tests.support.brute_fortification import BruteFortification
 from tests.support.markets import random_document
+from tests.support.wide import assert_honest, wide_document
 
+NO_ROUTE = Path(__file__).parent / "no_route"
 METHODS = [("search", None), ("heuristic", None), ("gurobi", None), ("scip", None)]
 PUBLISHED = [(engine, name) for engine in ("gurobi", "scip") for name in ("assignment", "enumeration")]
 
@@ -87,6 +92,49 @@ def assert_case_holds(seed, method, formulation):
 def test_agrees_with_brute_force(method, formulation):
     for seed in range(12 if formulation else 50):
         assert_case_holds(seed, method, formulation)
+
+
+@pytest.mark.parametrize("method", ["search", "heuristic", "scip"])
+def test_plans_may_be_compared_by_quick_attacks_as_on_a_large_network(method, monkeypatch):
+    monkeypatch.setattr(search, "FIRST_ATTACK_EFFORT", 1)
+    monkeypatch.setattr(search, "QUICK_ATTACK_EFFORT", 1)
+    monkeypatch.setattr(game, "WARM_UP_EFFORT", 200)
+    monkeypatch.setattr(game, "HEURISTIC_EFFORT", 200)
+    for seed in range(25):
+        assert_case_holds(seed, method, None)
+
+
+@cache
+def wide_case(seed):
+    draw, document = random.Random(seed), wide_document(seed, customers=9, sites=8)
+    document["sites"] = [{**site, "firm": "leader", "status": "open"} for site in document["sites"]]
+    document["model"] = {"name": "fortification", "fortify": draw.randint(1, 4), "attack": draw.randint(1, 4)}
+    brute = BruteFortification(document)
+    return document, brute.optimum(brute.whole_system()), partial(brute.value, brute.whole_system())
+
+
+@pytest.mark.parametrize(("method", "formulation"), METHODS + PUBLISHED)
+def test_is_honest_across_twelve_powers_of_ten(method, formulation):
+    for seed in range(8 if formulation else 30):
+        if (case := wide_case(seed))[1] < math.inf:
+            assert assert_honest(*case, method, formulation).status == "optimal" or method != "search"
+            assert_honest(*case, method, formulation, stop_after=seed % 9)
+
+
+@pytest.mark.parametrize("method", ["search", "gurobi", "scip"])
+def test_a_huge_distance_that_stands_for_no_route_gives_no_false_proof(method):
+    """The tables go in as frames, since the file reader would take the number for a blank."""
+    customers, sites, wide = (
+        pd.read_csv(NO_ROUTE / f"{name}.csv") for name in ("customers", "sites", "distances")
+    )
+    market = foresite.Market(customers, sites, wide.melt("customer", var_name="site", value_name="distance"))
+    scenario, optimum = foresite.Scenario(market, "fortification", {"fortify": 10, "attack": 9}), 244_810.7
+    assert market.instance.distance.max() == 1e12
+    for time_limit in (0.002, 0.01, 0.05, None if method == "search" else 0.5):
+        result = foresite.solve(scenario, method=method, time_limit=time_limit)
+        assert result.bound is None or result.bound <= optimum * (1 + 1e-6)
+        assert result.status == "optimal" or time_limit is not None
+        assert result.status != "optimal" or result.objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("seed", range(40))

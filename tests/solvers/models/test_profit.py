@@ -5,10 +5,15 @@ import numpy as np
 import pytest
 
 import foresite
+from solvers.models.profit import deterrence, game, heuristic
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
+from tests.support.allowed_plans import with_a_plan_left
 from tests.support.brute_profit import BruteProfit
 from tests.support.markets import in_other_money, random_budgets, random_document
+from tests.support.wide import assert_honest, wide_budgets, wide_document
+
+METHODS = ["search", "heuristic", "gurobi", "scip"]
 
 
 def street(**parameters):
@@ -72,10 +77,53 @@ def random_case(seed):
     return document, brute.optimum(), brute.value
 
 
-@pytest.mark.parametrize("method", ["search", "heuristic", "gurobi", "scip"])
-def test_agrees_with_brute_force(method):
-    for seed in range(80):
+@cache
+def ruled_case(seed):
+    document = with_a_plan_left(seed, {**random_case(seed)[0], "pinned": [], "banned": []})
+    brute = BruteProfit(document)
+    return document, brute.optimum(), brute.value
+
+
+@cache
+def wide_case(seed):
+    draw, document = random.Random(seed), wide_document(seed)
+    budgets = {name: value for name, value in wide_budgets(seed, document).items() if draw.random() < 0.3}
+    outlook = draw.choice(["optimistic", "pessimistic"])
+    document["model"] = {
+        "name": "profit",
+        "travel_cost": draw.choice([0, 0.1]),
+        "outlook": outlook,
+        **budgets,
+    }
+    document = with_a_plan_left(seed, document) if seed % 3 == 0 else document
+    brute = BruteProfit(document)
+    return document, brute.optimum(), brute.value
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("case", [random_case, ruled_case])
+def test_agrees_with_brute_force(case, method):
+    for seed in range(50):
+        assert_agrees(*case(seed), method)
+
+
+@pytest.mark.parametrize("method", ["search", "heuristic"])
+@pytest.mark.parametrize("estimate_from", [0, 10**9])
+def test_the_ways_of_large_markets_agree_with_brute_force(method, estimate_from, monkeypatch):
+    monkeypatch.setattr(deterrence, "MOST_COMPARISONS", 0)
+    monkeypatch.setattr(game, "MANY_SITES", 0)
+    monkeypatch.setattr(heuristic, "SCREEN_FROM", 0)
+    monkeypatch.setattr(heuristic, "ESTIMATE_FROM", estimate_from)
+    for seed in range(20):
         assert_agrees(*random_case(seed), method)
+        assert_agrees(*ruled_case(seed), method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_is_honest_across_twelve_powers_of_ten(method):
+    for seed in range(30):
+        assert assert_honest(*wide_case(seed), method).status == "optimal" or method != "search"
+        assert_honest(*wide_case(seed), method, stop_after=seed % 20)
 
 
 @pytest.mark.parametrize("seed", range(30))

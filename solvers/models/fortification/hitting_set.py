@@ -1,4 +1,9 @@
-"""Is there a plan that no attack damages by a given amount? It must hit every attack that does."""
+"""Is there a plan that no attack damages by more than a target? An implicit hitting set problem.
+
+Such a plan protects a site of every attack that does more. The search branches on the sites of one known
+attack, and asks the attacker for another once all are hit. Attacks that share no free site each need one
+of their own, so more of them than there are sites to spare close a node.
+"""
 
 from typing import NamedTuple
 
@@ -16,7 +21,9 @@ Words = NDArray[np.int64]
 FOUND, NONE_EXISTS, GAVE_UP, POOL_FULL = range(4)
 
 
-class Question(NamedTuple):
+class Target(NamedTuple):
+    """The most damage that a plan may suffer, and what both sides may do."""
+
     losses: Losses
     attack_size: int
     damage: float
@@ -28,6 +35,7 @@ class Question(NamedTuple):
 
 @kernel
 def _pack(mask: Bools, words: Words) -> None:
+    """Writes the mask into `words` as bits."""
     for word in range(len(words)):
         words[word] = 0
     for site in range(len(mask)):
@@ -68,6 +76,7 @@ def _choose_branches(pool: Words, unhit: Ints, free: Words, spare: int, branches
 
 @kernel
 def _most_hitting(pool: Words, unhit: Ints, branches: Words) -> int:
+    """The site among `branches` that is in the most unhit attacks; -1 if there is none."""
     best, most = -1, -1
     for word in range(len(branches)):
         bits = branches[word]
@@ -83,13 +92,13 @@ def _most_hitting(pool: Words, unhit: Ints, branches: Words) -> int:
 
 @kernel
 def find_plan(
-    question: Question, plan: Bools, allowed: Bools, pool: Words, known: int, effort: Ints, flag: Ints
+    target: Target, plan: Bools, allowed: Bools, pool: Words, known: int, effort: Ints, flag: Ints
 ) -> tuple[int, int, int]:
     """Extends `plan` in place with allowed sites. The pool starts with `known` attacks that it misses.
 
     Returns how the search ended, the size of the pool now, and the nodes visited.
     """
-    losses, damage, levels = question.losses, question.damage, question.spare + 1
+    losses, damage, levels = target.losses, target.damage, target.spare + 1
     width = pool.shape[1]
     unhit, unhit_count = np.empty((levels, len(pool)), np.int64), np.empty(levels, np.int64)
     free, branches = np.empty((levels, width), np.int64), np.empty((levels, width), np.int64)
@@ -101,9 +110,9 @@ def find_plan(
     depth, nodes, entering = 0, 0, True
     while effort[0] > 0 and not halted(flag):
         if entering and unhit_count[depth] == 0:
-            allowance[0] = question.attack_effort
-            lost, done, _ = find_attack(losses, plan, question.attack_size, damage, damage, allowance, flag)
-            effort[0] -= question.attack_effort - allowance[0]
+            allowance[0] = target.attack_effort
+            lost, done, _ = find_attack(losses, plan, target.attack_size, damage, damage, allowance, flag)
+            effort[0] -= target.attack_effort - allowance[0]
             if done <= damage:
                 return GAVE_UP if halted(flag) else FOUND, known, nodes
             if known == len(pool):
@@ -117,7 +126,7 @@ def find_plan(
         missed = unhit[depth, : unhit_count[depth]]
         if entering:
             nodes += 1
-            _choose_branches(pool, missed, free[depth], question.spare - depth, branches[depth], used)
+            _choose_branches(pool, missed, free[depth], target.spare - depth, branches[depth], used)
         effort[0] -= len(missed) * width + 10
         site = _most_hitting(pool, missed, branches[depth])
         entering = site >= 0
@@ -143,6 +152,7 @@ def find_plan(
 
 @kernel
 def shrink_all(losses: Losses, attacks: Bools, damage: float, flag: Ints) -> None:
+    """`shrink` for each row."""
     for attack in range(len(attacks)):
         if not halted(flag):
             shrink(losses, attacks[attack], damage)
