@@ -1,67 +1,32 @@
-"""What the published nearest-site formulations share: the leader's sites, and replies by integer program."""
+"""What the published nearest-site formulations share: the leader's sites, and separation by integer program.
+
+A whole plan's reply comes from Foresite's own exact solver. That is faster than the papers' integer programs,
+and an engine's tolerances cannot tell a tie from a slight preference.
+"""
 
 import itertools
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
+from solvers.algorithms.rows import CLOSED, OPEN
+from solvers.arrays import Floats, Ints, Sites, mask_of, sites_of
 from solvers.engines.formulation import Engine, Formulation, Tuning
-from solvers.engines.master import Cut, Master, not_all, unit_for
-from solvers.errors import MethodUnavailable, Stopped
-from solvers.models.nearest.contest import NOWHERE, Contest, Indices
-from solvers.models.nearest.grain import Purse
-from solvers.models.nearest.pool import ReplyPool
-from solvers.models.nearest.prizes import Prizes
-from solvers.models.nearest.rival import Rival
+from solvers.engines.master import Cut, Master, unit_for
+from solvers.errors import MethodUnavailable
+from solvers.models.nearest.constraints import Constraints
+from solvers.models.nearest.coverage import Coverage
+from solvers.models.nearest.cuts import defenders
+from solvers.models.nearest.follower import Follower
+from solvers.models.nearest.master import no_good_cut
+from solvers.models.nearest.preferences import Indices
 from solvers.run import Run
+from solvers.solution import Solution
 
-_MOST_PAIRS = 500_000
-
-
-class NothingFound(MethodUnavailable):
-    def __str__(self) -> str:
-        return "The engine's rounding left this formulation without a reply. Use Foresite's own formulation."
-
-
-class Choice(Formulation):
-    """Choosing sites to win prizes, as an integer program. Customers pay for one level of prize at most."""
-
-    tuning = Tuning(own_cuts_and_heuristics=True)
-
-    def __init__(self, prizes: Prizes, purse: Purse, unit: float) -> None:
-        master = Master(unit=unit)
-        self.purse = purse
-        self.sites = np.unique(prizes.sites)
-        self.opened = master.add_variables(len(self.sites), integer=True)
-        master.add_budget(self.opened, purse.costs[self.sites], purse.budget)
-        self.payer: dict[int, int] = {}
-        """The customer behind each column that pays."""
-        for customer, (first, last) in enumerate(itertools.pairwise(prizes.start)):
-            offered = prizes.amounts[first:last]
-            winners = np.searchsorted(self.sites, prizes.sites[first:last])
-            amounts = np.unique(offered)
-            paid = master.add_variables(len(amounts), objective=amounts / unit)
-            for column, amount in zip(paid, amounts, strict=True):
-                sites = winners[offered == amount]
-                master.add_row(np.append(sites, column), np.append(-np.ones(len(sites)), 1.0), upper=0.0)
-                self.payer[int(column)] = customer
-            if len(paid) > 1:
-                master.add_row(paid, 1.0, upper=1.0)
-        super().__init__(master)
-
-    def best(self, engine: Engine, run: Run) -> Bools:
-        chosen = np.zeros(len(self.purse.costs), np.bool_)
-        while len(self.sites):
-            solved = engine(self, run.subproblem())
-            if not solved.finished:
-                raise Stopped
-            if solved.point is None:
-                raise NothingFound
-            chosen[self.sites] = solved.point[self.opened] > 0.5
-            if self.purse.costs[chosen].sum() <= self.purse.budget:
-                break
-            self.master.add_cut(not_all(self.opened[chosen[self.sites]]))
-        return chosen
+MOST_PAIRS = 500_000
+VIOLATED = 1e-3
 
 
 class AssignmentModel(Formulation):
@@ -69,28 +34,79 @@ class AssignmentModel(Formulation):
 
     tuning = Tuning(own_cuts_and_heuristics=True)
 
-    def __init__(self, rival: Rival, engine: Engine, run: Run) -> None:
-        contest, instance, purse = rival.contest, rival.instance, rival.leader_purse
-        if (pairs := int(contest.leader_count.sum() + contest.follower_count.sum())) > _MOST_PAIRS:
+    def __init__(self, follower: Follower, engine: Engine, run: Run) -> None:
+        preferences = self.preferences = follower.preferences
+        if (pairs := int(preferences.leader_count.sum() + preferences.follower_count.sum())) > MOST_PAIRS:
             raise MethodUnavailable(
                 f"The assignment formulation needs a variable for each of {pairs:,} customer-site pairs, "
-                f"and takes {_MOST_PAIRS:,} at most. Leave the formulation out, or set a smaller radius."
+                f"and takes {MOST_PAIRS:,} at most. Leave the formulation out, or set a smaller radius."
             )
-        self.rival, self.engine, self.run = rival, engine, run
-        self.pool = ReplyPool(contest, instance.leader_may)
-        master = Master(unit=unit_for(rival.total))
-        self.weights = contest.demand / master.unit
-        allowed = (instance.leader_may & (purse.costs <= purse.budget)) | instance.required
-        self.opened = master.add_variables(
-            instance.site_count, lower=instance.required, upper=allowed, integer=True, priority=1
-        )
+        self.follower, self.engine, self.run = follower, engine, run
+        master = Master(unit=unit_for(follower.total), step=follower.step)
+        self.weights, self._solutions = preferences.demand / master.unit, dict[Sites, Solution]()
+        self.opened = follower.feasible.add_to(master, np.arange(follower.site_count))
         self.value = int(master.add_variables(1, upper=self.weights.sum(), objective=1.0)[0])
-        master.add_budget(self.opened, purse.costs, purse.budget)
         super().__init__(master)
 
-    def over_budget(self, point: Floats) -> list[Cut]:
-        chosen, purse = point[self.opened] > 0.5, self.rival.leader_purse
-        return [not_all(self.opened[chosen])] if purse.costs[chosen].sum() > purse.budget else []
+    @abstractmethod
+    def cut(self, reply: Sites) -> Cut:
+        """The paper's inequality for this reply."""
+
+    def check(self, point: Floats) -> Sequence[Cut]:
+        """The cut of a greedy reply, else of the best one, else one that holds this plan alone down."""
+        follower, plan = self.follower, sites_of(point[self.opened])
+        if plan not in follower.feasible:
+            return [follower.feasible.cut_off(plan, self.opened, self.opened)]
+        if (cut := self.cut(follower.quick_response(plan, (), self.run).reply)).violation(point) > VIOLATED:
+            return [cut]
+        if (cut := self.cut(self.evaluate(plan).reply)).violation(point) > VIOLATED:
+            return [cut]
+        most = self.evaluate(plan).value / self.master.unit
+        return [no_good_cut(self.opened, point[self.opened] > 0.5, self.value, most, self.weights.sum())]
+
+    def evaluate(self, plan: Sites) -> Solution:
+        """The exact solution of a feasible plan, which the run is told."""
+        if plan not in self._solutions:
+            self._solutions[plan] = self.follower.best_response(plan, -math.inf, (), self.run)
+            self.run.add_solution(self._solutions[plan])
+            self.run.check()
+        return self._solutions[plan]
+
+    def violated_reply(self, defence: Floats, point: Floats) -> Sites:
+        """A greedy reply if its cut is violated, else the best.
+
+        `defence[j, t]` is the share of customer j that is assigned to its first t + 1 leader sites.
+        """
+        view, defence = self.follower.view, np.column_stack([np.zeros(len(defence)), defence])
+        unopposed = np.where(view.held, 1.0, defence[np.arange(len(defence)), view.leader_count])
+        listed = np.arange(view.follower_order.shape[1]) < view.follower_count[:, None]
+        lost = unopposed[:, None] - np.take_along_axis(defence, np.where(listed, view.beaten_by, 0), axis=1)
+        listed &= lost > 1e-6
+        start = np.append(0, np.cumsum(listed.sum(axis=1), dtype=np.int64))
+        coverage = Coverage(start, view.follower_order[listed], (lost * view.demand[:, None])[listed])
+        reply = sites_of(self.follower.good_reply(coverage, (), self.run))
+        if self.cut(reply).violation(point) > VIOLATED:
+            return reply
+        return self.best_choice(coverage, self.follower.constraints)
+
+    def best_choice(self, coverage: Coverage, constraints: Constraints) -> Sites:
+        """The sites that cover most within the budget, by an integer program. It may break a rule."""
+        master, (costs, budget, status, _) = Master(unit=self.master.unit), constraints
+        opened = master.add_variables(len(costs), lower=status == OPEN, upper=status != CLOSED, integer=True)
+        master.add_budget(opened, costs, budget)
+        for first, last in itertools.pairwise(coverage.start):
+            levels = np.unique(coverage.weights[first:last])
+            paid = master.add_variables(len(levels), objective=levels / master.unit)
+            for column, level in zip(paid, levels, strict=True):
+                sites = coverage.sites[first:last][coverage.weights[first:last] == level]
+                master.add_row(np.append(sites, column), np.append(-np.ones(len(sites)), 1.0), upper=0.0)
+            if len(paid) > 1:
+                master.add_row(paid, 1.0, upper=1.0)
+        choice = Formulation(master)
+        choice.tuning = AssignmentModel.tuning
+        point = self.engine(choice, self.run.subproblem()).point
+        self.run.check()
+        return () if point is None or costs @ point[opened] > budget else sites_of(point[opened])
 
     def columns_by_place(self, counts: Indices, *, integer: bool) -> Ints:
         """A new variable for each of every customer's first `counts` places; -1 beyond them."""
@@ -99,35 +115,20 @@ class AssignmentModel(Formulation):
         columns[listed] = self.master.add_variables(int(counts.sum()), integer=integer)
         return columns
 
-    def defenders(self, reply: Sites) -> tuple[Indices, Floats]:
-        """Each customer's depth against the reply, and the weight that each of the reply's sites guards."""
-        slots = self.pool.slots
-        slot = self.pool.add(self.rival.arena, reply, 0.0)
-        guard = slots.guard[slot]
-        guarded = np.bincount(guard[guard >= 0], self.weights[guard >= 0], len(self.opened))
-        return slots.depth[slot], guarded.astype(np.float64)
+    def cut_terms(self, reply: Sites) -> tuple[Indices, Floats]:
+        """Each customer's depth against the reply, and a cut's coefficients with the guards filled in."""
+        depth, guard = defenders(self.follower.view, reply, self.follower.feasible.allowed)
+        guarded = np.bincount(guard[guard >= 0], self.weights[guard >= 0], self.master.size)
+        return depth, -guarded.astype(np.float64)
 
-    def first_places(self, plan: Sites) -> Indices:
-        return self.rival.contest.leader_place[list(plan)].min(axis=0, initial=NOWHERE)
-
-    def start_of_point(self, plan: Sites, value: float) -> Floats:
-        point = np.zeros(self.master.size)
-        point[self.opened] = mask_of(plan, len(self.opened))
-        point[self.value] = value / self.master.unit
+    def start_of_point(self, solution: Solution) -> Floats:
+        """A point with the plan and its value, and nothing else yet."""
+        point = mask_of(solution.plan, self.master.size).astype(np.float64)
+        point[self.value] = solution.value / self.master.unit
         return point
 
 
-def prizes_against_defence(arena: Contest, defence: Floats) -> Prizes:
-    """`defence[j, t]` is the share of customer j that is assigned to its first t + 1 leader sites."""
-    defence = np.column_stack([np.zeros(len(defence)), defence])
-    unopposed = np.where(arena.held, 1.0, defence[np.arange(len(defence)), arena.leader_count])
-    listed = np.arange(arena.follower_order.shape[1]) < arena.follower_count[:, None]
-    lost = unopposed[:, None] - np.take_along_axis(defence, np.where(listed, arena.beaten_by, 0), axis=1)
-    listed &= lost > 1e-6
-    start = np.append(0, np.cumsum(listed.sum(axis=1), dtype=np.int64))
-    return Prizes(start, arena.follower_order[listed], (lost * arena.demand[:, None])[listed])
-
-
 def sparse_cut(coefficients: Floats, upper: float) -> Cut:
+    """From a coefficient for every column."""
     columns = np.flatnonzero(coefficients)
     return Cut(columns, coefficients[columns], float(upper))

@@ -1,63 +1,57 @@
 """Gentile, Roboredo and Pessoa's stackelberg formulation: both firms' sites are in the master."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, sites_of
+from solvers.arrays import Floats, Ints, Sites, mask_of
+from solvers.engines.callbacks import ENGINE_ERROR
 from solvers.engines.formulation import Engine, Node
 from solvers.engines.master import Cut
-from solvers.models.nearest.contest import NOWHERE, Indices
-from solvers.models.nearest.master import cap_on_one_plan
-from solvers.models.nearest.prizes import Prizes, customers_won, leader_prizes
+from solvers.models.nearest.coverage import covered, leader_coverage
+from solvers.models.nearest.cuts import defenders
+from solvers.models.nearest.preferences import NOWHERE, SAFE, Indices
 from solvers.models.nearest.stackelberg import Stackelberg
-from solvers.published.nearest_assignment import (
-    AssignmentModel,
-    Choice,
-    NothingFound,
-    prizes_against_defence,
-    sparse_cut,
-)
+from solvers.published.nearest_assignment import AssignmentModel, sparse_cut
 from solvers.run import Run
 from solvers.solution import Solution
 
 _SEPARATING_GAP, _MOST_SEPARATIONS = 0.10, 200
-_VIOLATED = 1e-3
-_INDIFFERENT = (1e-6, 1e-5, 1e-4)
-"""The next is tried if an engine's rounding leaves no reply within this of the best."""
 
 
 def solve(game: Stackelberg, engine: Engine, run: Run) -> None:
+    """A `PublishedMethod`."""
     engine(_Assignment(game, engine, run), run)
 
 
 class _Assignment(AssignmentModel):
     def __init__(self, game: Stackelberg, engine: Engine, run: Run) -> None:
-        super().__init__(game.rival, engine, run)
-        self.game = game
+        super().__init__(game.follower, engine, run)
         self.separations = 0
-        self.solutions: dict[Sites, Solution] = {}
-        master, contest, purse = self.master, self.rival.contest, self.rival.purse
-        instance = self.rival.instance
+        master, preferences, rival, instance = (
+            self.master,
+            self.preferences,
+            game.follower.constraints,
+            game.instance,
+        )
         self.replied = master.add_variables(instance.site_count, upper=instance.follower_may, integer=True)
-        master.add_budget(self.replied, purse.costs, purse.budget)
+        master.add_budget(self.replied, rival.costs, rival.budget)
         for site in np.flatnonzero(instance.leader_may & instance.follower_may):
             master.add_row([self.opened[site], self.replied[site]], 1.0, upper=1.0)
-        self.ours_within = self._chain(self.opened, contest.leader_order, contest.leader_count)
-        self.theirs_within = self._chain(self.replied, contest.follower_order, contest.follower_count)
+        self.ours_within = self._chain(self.opened, preferences.leader_order, preferences.leader_count)
+        self.theirs_within = self._chain(self.replied, preferences.follower_order, preferences.follower_count)
         self.won = master.add_variables(len(self.weights), integer=True)
         self.lost = master.add_variables(len(self.weights), integer=True)
         for customer in range(len(self.weights)):
             run.check()
-            beaten_by = contest.beaten_by[customer, : contest.follower_count[customer]]
-            beating = np.searchsorted(beaten_by, np.arange(contest.leader_count[customer]), side="right")
+            beaten_by = preferences.beaten_by[customer, : preferences.follower_count[customer]]
+            beating = np.searchsorted(beaten_by, np.arange(preferences.leader_count[customer]), side="right")
             ours, theirs = (
                 self.ours_within[customer, : len(beating)],
                 self.theirs_within[customer, : len(beaten_by)],
             )
-            self._limit_wins(self.won[customer], contest.held[customer], ours, theirs, beaten_by)
-            self._limit_wins(self.lost[customer], contest.rival_held[customer], theirs, ours, beating)
+            self._limit_wins(self.won[customer], preferences.held[customer], ours, theirs, beaten_by)
+            self._limit_wins(self.lost[customer], preferences.rival_held[customer], theirs, ours, beating)
             master.add_row([self.won[customer], self.lost[customer]], 1.0, upper=1.0)
         master.add_row(np.append(self.won, self.value), np.append(-self.weights, 1.0), upper=0.0)
 
@@ -82,86 +76,39 @@ class _Assignment(AssignmentModel):
                 columns = [wins, other[place], *own[max(0, count - 1) : count]]
                 self.master.add_row(columns, [1.0, 1.0, -1.0][: len(columns)], upper=1.0)
 
-    def check(self, point: Floats) -> Sequence[Cut]:
-        if cuts := self.over_budget(point):
-            return cuts
-        solution = self._judge(sites_of(point[self.opened]))
-        cut = self._cut(solution.reply)
-        if cut.violation(point) > _VIOLATED:
-            return [cut]
-        chosen, ceiling = point[self.opened] > 0.5, solution.value / self.master.unit
-        return [cap_on_one_plan(self.opened, chosen, self.value, ceiling)]
-
     def separate(self, point: Floats, node: Node) -> Sequence[Cut]:
         if node.gap <= _SEPARATING_GAP or self.separations == _MOST_SEPARATIONS:
             return ()
         self.separations += 1
-        prizes = prizes_against_defence(self.rival.arena, point[self.ours_within])
-        reply = sites_of(self.rival.good_reply(prizes, (), self.run)[0])
-        if self._cut(reply).violation(point) <= _VIOLATED:
-            reply = sites_of(Choice(prizes, self.rival.purse, self.master.unit).best(self.engine, self.run))
-        self._judge(self._best_answer_to(reply))
-        return [self._cut(reply)]
+        follower, reply = self.follower, self.violated_reply(point[self.ours_within], point)
+        # The paper's heuristic: the leader's best answer to that reply.
+        coverage = leader_coverage(
+            self.preferences, *defenders(self.preferences, reply, follower.feasible.allowed)
+        )
+        if (plan := self.best_choice(coverage, follower.leader)) in follower.feasible:
+            self.evaluate(plan)
+        return [self.cut(reply)]
 
     def point_of(self, solution: Solution) -> Floats:
-        contest = self.rival.contest
-        point = self.start_of_point(solution.plan, solution.value)
+        preferences, point = self.preferences, self.start_of_point(solution)
         planned, replied = point[self.opened] > 0.5, mask_of(solution.reply, len(self.replied))
         point[self.replied] = replied
         for within, is_open in (
-            (self.ours_within, planned[contest.leader_order]),
-            (self.theirs_within, replied[contest.follower_order]),
+            (self.ours_within, planned[preferences.leader_order]),
+            (self.theirs_within, replied[preferences.follower_order]),
         ):
-            point[within[within >= 0]] = np.logical_or.accumulate(is_open, axis=1)[:, : within.shape[1]][
-                within >= 0
-            ]
-        covered = self.first_places(solution.plan) < NOWHERE
-        taken = customers_won(self.rival.prizes_against(solution.plan)[0], replied)
-        point[self.won] = (contest.held | covered) & ~taken
-        point[self.lost] = (contest.rival_held & ~covered) | taken
+            any_open = np.logical_or.accumulate(is_open[:, : within.shape[1]], axis=1)
+            point[within[within >= 0]] = any_open[within >= 0]
+        reached = preferences.nearest(solution.plan) < NOWHERE
+        taken = covered(self.follower.coverage_against(solution.plan)[0], replied)
+        point[self.won] = (preferences.held | reached) & ~taken
+        point[self.lost] = (preferences.rival_held & ~reached) | taken
         return point
 
-    def _cut(self, reply: Sites) -> Cut:
+    def cut(self, reply: Sites) -> Cut:
         """The follower earns at least what this reply would."""
-        depth, guarded = self.defenders(reply)
-        reached = depth <= NOWHERE
-        contested = np.flatnonzero(reached & (depth > 0))
-        coefficients = np.zeros(self.master.size)
+        depth, coefficients = self.cut_terms(reply)
+        contested = np.flatnonzero((depth < SAFE) & (depth > 0))
         coefficients[self.ours_within[contested, depth[contested] - 1]] = -self.weights[contested]
-        coefficients[self.lost], coefficients[self.opened] = -self.weights, -guarded
-        return sparse_cut(coefficients, -self.weights[reached].sum())
-
-    def _judge(self, plan: Sites) -> Solution:
-        """Two integer programs: the most that the follower can win, then the outlook's pick of ties."""
-        if plan not in self.solutions:
-            contest, prizes = self.rival.contest, self.rival.prizes_against(plan)[0]
-            ours = contest.held | (self.first_places(plan) < NOWHERE)
-            choice = Choice(prizes, self.rival.purse, self.master.unit)
-            most = self.weights[customers_won(prizes, choice.best(self.engine, self.run))].sum()
-            reply = self._preferred_by_outlook(prizes, ours, most)
-            value = float(contest.demand[ours & ~customers_won(prizes, reply)].sum())
-            self.solutions[plan] = Solution(plan, sites_of(reply), value)
-            self.run.add_solution(self.solutions[plan])
-        return self.solutions[plan]
-
-    def _preferred_by_outlook(self, prizes: Prizes, ours: Bools, most: float) -> Bools:
-        """No reply wins more than `most`, so the new row makes every customer that is won pay in full."""
-        sign = -1.0 if self.game.parameters.outlook == "optimistic" else 1.0
-        for slack in _INDIFFERENT:
-            choice = Choice(prizes, self.rival.purse, self.master.unit)
-            master = choice.master
-            master.add_row(np.arange(master.size), np.array(master.objective), lower=most - slack)
-            for column, customer in choice.payer.items():
-                master.objective[column] *= sign * ours[customer]
-            with suppress(NothingFound):
-                return choice.best(self.engine, self.run)
-        raise NothingFound
-
-    def _best_answer_to(self, reply: Sites) -> Sites:
-        contest, required, purse = self.rival.contest, self.rival.instance.required, self.rival.spare_purse
-        depth = np.minimum(self.defenders(reply)[0], contest.leader_count)
-        settled = (self.first_places(sites_of(required)) < depth) | (
-            contest.held & (depth == contest.leader_count)
-        )
-        prizes = leader_prizes(contest, np.where(settled, 0, depth), np.ones(contest.leader_order.shape[1]))
-        return sites_of(Choice(prizes, purse, self.master.unit).best(self.engine, self.run) | required)
+        coefficients[self.lost] = -self.weights
+        return sparse_cut(coefficients, ENGINE_ERROR - self.weights[depth < SAFE].sum())

@@ -1,7 +1,6 @@
 """The worst-case and stackelberg models by enumeration, in plain Python."""
 
 import math
-from functools import cache
 
 from tests.support.markets import random_budgets, random_document
 from tests.support.rules import Rules, at_most
@@ -26,7 +25,7 @@ class BruteNearest(Rules):
     def demands(self, plan, reply):
         """The leader's and the follower's."""
         trading = plan | self.open_sites("leader"), (reply - plan) | self.open_sites("follower")
-        won = [0.0, 0.0]
+        won = [0, 0]
         for customer, distances in zip(self.customers, self.reachable, strict=True):
             ours, theirs = (
                 min((distances.get(s, math.inf) for s in sites), default=math.inf) for sites in trading
@@ -43,19 +42,13 @@ class BruteNearest(Rules):
         if self.model["name"] == "worst-case":
             return min(ours for ours, _ in outcomes)
         most = max(theirs for _, theirs in outcomes)
+        # Exact demands tie only if they are equal.
+        rounding = 1e-14 * most if isinstance(most, float) else 0
         pick = min if self.parameter("outlook") == "pessimistic" else max
-        return pick(ours for ours, theirs in outcomes if at_most(most, theirs))
+        return pick(ours for ours, theirs in outcomes if theirs >= most - rounding)
 
     def optimum(self):
         return max(self.value(plan) for plan in self.plans())
-
-
-@cache
-def solved_game(name, seed):
-    """A random scenario, its brute force and its optimum."""
-    document = random_game(name, seed, customers=8 + seed % 7, sites=7 + seed % 3)
-    brute = BruteNearest(document)
-    return document, brute, brute.optimum()
 
 
 def on_a_line(name, demands, sites, **parameters):

@@ -4,89 +4,83 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints, Sites, mask_of
+from solvers.arrays import Bools, Floats, Ints, mask_of, sites_of
+from solvers.engines.callbacks import ENGINE_ERROR
 from solvers.engines.formulation import Formulation, Node, Tuning
-from solvers.engines.master import MASTER_MAGNITUDE, Cut, Master, not_all, unit_for
-from solvers.models.nearest.cuts import caps_below, pooled_caps
-from solvers.models.nearest.referee import Referee
+from solvers.engines.master import MASTER_MAGNITUDE, Cut, Master, unit_for
+from solvers.models.nearest.separator import Separator
 from solvers.solution import Solution
 
 _ROOT_ROUNDS, _NODE_ROUNDS = 200, 2
-_WORTH_CUTTING = 1e-3 * MASTER_MAGNITUDE
+_VIOLATED, _WORTH_CUTTING = 1e-3, 1e-3 * MASTER_MAGNITUDE
 
 
 class ReplyMaster(Formulation):
-    """Every cut caps the value by what the plan keeps against one reply."""
+    """Its lazy constraints are the optimality cuts of `cuts`, on the separator's value."""
 
     tuning = Tuning(fractional_cuts_stay=False)
 
-    def __init__(self, referee: Referee) -> None:
-        self.referee = referee
-        rival = referee.rival
-        instance, purse = rival.instance, rival.leader_purse
-        self.sites = np.flatnonzero(instance.leader_may)
-        master = Master(unit=unit_for(rival.total))
-        affordable = (purse.costs <= purse.budget) | instance.required
-        self.opened = master.add_variables(
-            len(self.sites),
-            lower=instance.required[self.sites],
-            upper=affordable[self.sites],
-            integer=True,
-            priority=1,
+    def __init__(self, separator: Separator) -> None:
+        """The unit follows the best bound so far, but the engine's error must cover the follower's."""
+        self.separator, follower, record = separator, separator.follower, separator.run.record
+        bound = follower.ceiling if record.bound is None else separator.sign * record.bound
+        size = max(abs(bound), abs(record.best.value) if record.best else 0.0)
+        unit = max(unit_for(size), 10 * follower.error / ENGINE_ERROR) if size or follower.error else 1.0
+        master = Master(minimise=record.minimise, unit=unit, step=follower.step)
+        self.sites, self.ceiling = np.flatnonzero(follower.feasible.allowed), bound / unit
+        self.opened = follower.feasible.add_to(master, self.sites)
+        self.value = int(
+            master.add_variables(1, lower=-np.inf, upper=self.ceiling, objective=separator.sign)[0]
         )
-        self.value = int(master.add_variables(1, upper=MASTER_MAGNITUDE, objective=1.0)[0])
-        master.add_budget(self.opened, purse.costs[self.sites], purse.budget)
         super().__init__(master)
 
     def check(self, point: Floats) -> Sequence[Cut]:
-        referee = self.referee
-        chosen = point[self.opened] > 0.5
-        plan: Sites = tuple(self.sites[chosen].tolist())
-        purse = referee.rival.leader_purse
-        if purse.costs[list(plan)].sum() > purse.budget:
-            return [not_all(self.opened[chosen])]
-        whole = self.spread(chosen.astype(np.float64))
-        claim = point[self.value] * self.master.unit
-        if cuts := self._pooled_cuts(whole, min(claim - 1e-3 * self.master.unit, referee.need)):
+        """A pooled cut if one serves; else the plan is evaluated."""
+        separator, unit, whole = self.separator, self.master.unit, self._plan_at(point)
+        plan, claim = sites_of(whole), (point[self.value] - _VIOLATED) * unit
+        if plan not in separator.follower.feasible:
+            return [separator.follower.feasible.cut_off(plan, self.sites, self.opened)]
+        if cuts := self._rows(separator.pooled_cuts(whole, min(claim, separator.cutoff))[0]):
             return cuts
-        if referee.best is None or plan != referee.best.plan:
-            referee.consider(plan)
-        assert referee.best is not None
-        # The plan is now known to be no better than the best, even where no reply's cap says so.
-        return self._pooled_cuts(whole, min(claim - 1e-3 * self.master.unit, referee.need)) or [
-            cap_on_one_plan(self.opened, chosen, self.value, referee.best.value / self.master.unit)
+        if separator.best is None or plan != separator.best.plan:
+            separator.consider(plan)
+        assert separator.best is not None
+        # The plan is now known to be no better than the best, even where no reply's cut says so.
+        return self._rows(separator.pooled_cuts(whole, min(claim, separator.cutoff))[0]) or [
+            no_good_cut(
+                self.opened, whole[self.sites] > 0, self.value, separator.best.value / unit, self.ceiling
+            )
         ]
 
     def separate(self, point: Floats, node: Node) -> Sequence[Cut]:
+        """Many rounds at the root, and a few at every other node."""
         if node.round >= (_NODE_ROUNDS if node.number else _ROOT_ROUNDS):
             return ()
         level = (point[self.value] - _WORTH_CUTTING) * self.master.unit
-        return self.as_cuts(caps_below(self.referee, self.spread(point[self.opened]), level))
+        return self._rows(self.separator.separate(self._plan_at(point), level))
 
-    def point_of(self, solution: Solution) -> Floats | None:
-        chosen = mask_of(solution.plan, self.referee.rival.instance.site_count)[self.sites]
-        return np.append(chosen.astype(np.float64), solution.value / self.master.unit)
+    def point_of(self, solution: Solution) -> Floats:
+        """The plan's binaries, and its value."""
+        chosen = mask_of(solution.plan, self.separator.follower.site_count)[self.sites]
+        return np.append(chosen, self.separator.sign * solution.value / self.master.unit)
 
-    def spread(self, values: Floats) -> Floats:
-        point = np.zeros(self.referee.rival.instance.site_count)
-        point[self.sites] = np.clip(values, 0.0, 1.0)
-        return point
+    def _plan_at(self, point: Floats) -> Floats:
+        plan = np.zeros(self.separator.follower.site_count)
+        plan[self.sites] = np.clip(point[self.opened], 0.0, 1.0)
+        return plan
 
-    def as_cuts(self, caps: Floats) -> list[Cut]:
-        cuts = []
-        for cap in caps / self.master.unit:
-            used = np.flatnonzero(cap[self.sites])
-            columns = np.append(self.opened[used], self.value)
-            cuts.append(Cut(columns, np.append(-cap[self.sites[used]], 1.0), float(cap[-1])))
-        return cuts
-
-    def _pooled_cuts(self, point: Floats, level: float) -> list[Cut]:
-        slots = self.referee.pool.slots
-        return self.as_cuts(pooled_caps(self.referee.rival.contest, slots, point, level, 64)[0])
+    def _rows(self, cuts: Floats) -> list[Cut]:
+        """No gain needs to be more than lifts the cut to the ceiling, so none dwarfs the objective."""
+        rows = []
+        for cut in cuts / self.master.unit:
+            used = np.flatnonzero(cut[self.sites])
+            gains = np.minimum(cut[self.sites[used]], max(self.ceiling - cut[-1], 0.0))
+            rows.append(Cut(np.append(self.opened[used], self.value), np.append(-gains, 1.0), float(cut[-1])))
+        return rows
 
 
-def cap_on_one_plan(opened: Ints, chosen: Bools, value: int, ceiling: float) -> Cut:
-    """Holds the `value` column to `ceiling` where exactly the chosen sites are open, and nowhere else."""
-    lift = MASTER_MAGNITUDE - ceiling
+def no_good_cut(opened: Ints, chosen: Bools, value: int, most: float, ceiling: float) -> Cut:
+    """Holds the `value` column to `most` where exactly the chosen sites are open; it is under `ceiling`."""
+    lift = max(ceiling - most, 0.0)
     coefficients = np.append(np.where(chosen, lift, -lift), 1.0)
-    return Cut(np.append(opened, value), coefficients, ceiling + lift * int(chosen.sum()))
+    return Cut(np.append(opened, value), coefficients, most + lift * int(chosen.sum()))

@@ -11,6 +11,8 @@ from solvers.solution import Holding, Outcome, Total
 
 
 class NearestParameters(Parameters):
+    """What every nearest-site model asks for."""
+
     leader_budget: LeaderBudget
     follower_budget: FollowerBudget
     radius: Radius = None

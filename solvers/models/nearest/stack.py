@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
-from solvers.models.nearest.contest import NOWHERE, Contest, Indices
-from solvers.models.nearest.grain import Purse
-from solvers.models.nearest.knapsack import KNAPSACK_STEPS
+from solvers.algorithms.rows import FREE, OPEN, Statuses
+from solvers.arrays import Bools, Floats, Ints, sites_of
+from solvers.models.nearest.constraints import Constraints
+from solvers.models.nearest.knapsack import STEPS
+from solvers.models.nearest.preferences import Indices, Preferences
 
 DEPTH, ENTERING, NODES = 0, 1, 2
-BOUNDS_A_NODE = 12
-REPLIES_TRIED = 32
-"""A node picks its new bounds among so many of the pool's most recent replies."""
+BOUNDS_A_NODE, REPLIES_TRIED = 12, 32
+"""A node picks its bounds among so many of the pool's most recent replies."""
 
 
 class Bounds(NamedTuple):
@@ -27,16 +27,8 @@ class Bounds(NamedTuple):
     version: Ints
 
 
-class Scratch(NamedTuple):
-    exposed: Floats
-    nearer: Ints
-    scores: Floats
-    slots: Ints
-    knapsack: Floats
-
-
 class Stack(NamedTuple):
-    """Arrays are by depth first."""
+    """From `path` to `bounds`, arrays are by depth first."""
 
     cursor: Ints
     """At `DEPTH`, `ENTERING` (whether the node is still to be bounded) and `NODES`."""
@@ -44,57 +36,44 @@ class Stack(NamedTuple):
     path: Ints
     room: Floats
     nearest: Indices
-    """Per customer, the best place of any site taken."""
     candidates: Ints
     candidate_count: Ints
     bounds: Bounds
-    scratch: Scratch
+    exposed: Floats
+    """This and the rest are working space."""
+    listed: Ints
+    scores: Floats
+    status: Statuses
+    knapsack: Floats
+
+    def start_over(self, preferences: Preferences, leader: Constraints, status: Statuses) -> None:
+        """The root becomes the plans that agree with `status`, whose open sites must fit the budget."""
+        self.cursor[:], self.taken[:] = (0, 1, 0), status == OPEN
+        self.room[0] = leader.budget - leader.costs[self.taken].sum()
+        self.nearest[0] = preferences.nearest(sites_of(self.taken))
+        free = np.flatnonzero((status == FREE) & (leader.costs <= self.room[0]))
+        self.candidates[0, : len(free)], self.candidate_count[0] = free, len(free)
 
 
-def new_stack(contest: Contest, purse: Purse, leader_may: Bools) -> Stack:
-    sites, customers = contest.leader_place.shape
-    levels = 2 + int((np.cumsum(np.sort(purse.costs[leader_may])) <= purse.budget).sum())
-    rows = (levels, BOUNDS_A_NODE)
+def new_stack(preferences: Preferences, leader: Constraints) -> Stack:
+    """Deep enough for any plan within the budget."""
+    sites, customers = preferences.leader_place.shape
+    levels = 2 + leader.most_sites(np.flatnonzero(leader.status == FREE))
+    path, counts, rows = np.zeros((3, levels), np.int64)
+    values, breadth = np.zeros((2, levels, BOUNDS_A_NODE))
+    slot, version = np.zeros((2, levels, BOUNDS_A_NODE), np.int64)
     return Stack(
         cursor=np.zeros(3, np.int64),
         taken=np.zeros(sites, np.bool_),
-        path=np.zeros(levels, np.int64),
+        path=path,
         room=np.zeros(levels),
         nearest=np.empty((levels, customers), np.int32),
         candidates=np.empty((levels, sites), np.int64),
-        candidate_count=np.zeros(levels, np.int64),
-        bounds=Bounds(
-            rows=np.zeros(levels, np.int64),
-            values=np.zeros(rows),
-            gains=np.zeros((*rows, sites)),
-            breadth=np.zeros(rows),
-            slot=np.zeros(rows, np.int64),
-            version=np.zeros(rows, np.int64),
-        ),
-        scratch=Scratch(
-            exposed=np.empty(customers),
-            nearer=np.empty(customers, np.int64),
-            scores=np.empty(REPLIES_TRIED),
-            slots=np.empty(REPLIES_TRIED, np.int64),
-            knapsack=np.empty((2, KNAPSACK_STEPS + 1)),
-        ),
+        candidate_count=counts,
+        bounds=Bounds(rows, values, np.zeros((levels, BOUNDS_A_NODE, sites)), breadth, slot, version),
+        exposed=np.empty(customers),
+        listed=np.empty(customers + REPLIES_TRIED, np.int64),
+        scores=np.empty(REPLIES_TRIED),
+        status=np.empty(sites, np.int8),
+        knapsack=np.empty((2, STEPS + 1)),
     )
-
-
-def start_over(stack: Stack, contest: Contest, purse: Purse, taken: Bools, free: Bools) -> None:
-    """The root becomes the plans that add `free` sites to the `taken` ones."""
-    room = purse.budget - purse.costs[taken].sum()
-    candidates = np.flatnonzero(free & ~taken & (purse.costs <= room))
-    stack.cursor[:] = 0, 1, 0
-    stack.taken[:] = taken
-    stack.room[0] = room
-    stack.nearest[0] = contest.leader_place[taken].min(axis=0, initial=NOWHERE)
-    stack.candidates[0, : len(candidates)] = candidates
-    stack.candidate_count[0] = len(candidates)
-
-
-def sites_still_in_play(stack: Stack) -> Bools:
-    """No plan that is still to be searched has any other site."""
-    sites = stack.taken.copy()
-    sites[stack.candidates[0, : stack.candidate_count[0]]] = True
-    return sites

@@ -1,21 +1,20 @@
 """Minimax regret: the plan that never falls far short of what hindsight would have chosen."""
 
 from dataclasses import replace
-from typing import cast
+from functools import cached_property
 
 from solvers.arrays import Sites
-from solvers.engines.formulation import Formulation
 from solvers.game import Traits, Wording
 from solvers.models.nearest.game import NearestGame
-from solvers.models.nearest.regret.mirror import MirroredFormulation, flipped, mirrored
-from solvers.models.nearest.regret.rival import HINDSIGHT, RegrettedRival
-from solvers.models.nearest.rival import Rival
+from solvers.models.nearest.regret.follower import HINDSIGHT, RegretFollower
 from solvers.models.nearest.rule import NearestParameters, nearest_outcome
 from solvers.run import Run
 from solvers.solution import Outcome, Solution, Total
 
 
 class Regret(NearestGame[NearestParameters]):
+    """Minimax regret under the nearest-site rule."""
+
     declaration = NearestParameters
     wording = Wording(
         question="I do not know what the rival will do",
@@ -29,33 +28,18 @@ class Regret(NearestGame[NearestParameters]):
     )
     traits = Traits(rival="unknown", choice="nearest", minimise=True, unopposed={"follower_budget": 0})
 
-    def build_rival(self) -> Rival:
-        return RegrettedRival(self.instance, self.original, self.parameters)
+    @cached_property
+    def follower(self) -> RegretFollower:
+        return RegretFollower(self)
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:
-        cast(RegrettedRival, self.rival).forget()
-        return flipped(super().evaluate(plan, run), self.rival.total)
+        self.follower.forget()
+        solution = super().evaluate(plan, run)
+        return replace(solution, value=0.0 - solution.value)
 
     def outcome(self, solution: Solution) -> Outcome:
-        actual = super().outcome(solution)
-        wished = nearest_outcome(
-            self.original, self.parameters, solution.groups[HINDSIGHT], solution.reply
-        ).value
-        hindsight = Total("hindsight_demand", "Hindsight would have kept", wished, "demand")
-        return replace(actual, value=wished - actual.value, totals=(hindsight, *actual.totals))
-
-    def heuristic(self, run: Run) -> None:
-        super().heuristic(self._maximising(run))
-
-    def warm_start(self, run: Run) -> None:
-        super().warm_start(self._maximising(run))
-
-    def formulation(self, run: Run) -> Formulation:
-        return MirroredFormulation(super().formulation(self._maximising(run)), self.rival.total)
-
-    def search(self, run: Run) -> None:
-        super().search(self._maximising(run))
-
-    def _maximising(self, run: Run) -> Run:
-        run.update_bound(0.0)
-        return mirrored(run, self.rival.total)
+        actual, plan = super().outcome(solution), solution.groups.get(HINDSIGHT, solution.plan)
+        best = nearest_outcome(self.original, self.parameters, plan, solution.reply)
+        regret = float(self.instance.demand @ (best.leader_share - actual.leader_share))
+        hindsight = Total("hindsight_demand", "Hindsight would have kept", best.value, "demand")
+        return replace(actual, value=regret, totals=(hindsight, *actual.totals))

@@ -1,7 +1,8 @@
 """Depth-first search over the rival's moves, for those that a plan might regret more than a given amount.
 
-A larger move never lets hindsight keep more. So below a move, regret is at most a ceiling on what
-hindsight keeps against it, less what the plan keeps, plus a knapsack over the further sites' damage.
+A larger move never lets hindsight keep more, whichever plans the rules allow. So below a move, regret is at
+most a bound on what hindsight keeps against it, less what the plan keeps, plus a knapsack over the further
+sites' damage: together they take no more than they do singly.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,13 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.algorithms.rows import FREE
 from solvers.arrays import Floats, Ints, Sites, as_sites
 from solvers.jit.kernels import halted, kernel, vector_kernel
-from solvers.models.nearest.contest import Indices
-from solvers.models.nearest.grain import Purse
-from solvers.models.nearest.regret.ceiling import Ceilings, lower_ceiling, new_ceilings, storage_of
+from solvers.models.nearest.constraints import Constraints
+from solvers.models.nearest.knapsack import fill_table, steps_per_cost
+from solvers.models.nearest.preferences import Indices
 from solvers.models.nearest.regret.hindsight import Hindsight, find_damage
-from solvers.models.nearest.regret.knapsack import fill_knapsack, steps_per_cost
+from solvers.models.nearest.regret.hindsight_bound import (
+    HindsightBounds,
+    lower_the_bound,
+    new_bounds,
+    storage_of,
+)
 
 _ATTEMPTS = 6
 """Runs of subgradient steps on one move, each slower paced than the last."""
@@ -41,7 +48,8 @@ class _Stack(NamedTuple):
     exposed: Floats
     """The demand that the plan still keeps."""
     prices: Floats
-    ceiling: Floats
+    bound: Floats
+    """On what hindsight keeps."""
     candidates: Ints
     """By rising damage. The last is tried first, and then dropped."""
     candidate_count: Ints
@@ -50,66 +58,59 @@ class _Stack(NamedTuple):
 
 
 class Moves:
-    def __init__(
-        self, hindsight: Hindsight, leader_sites: Ints, rival_sites: Ints, rival_purse: Purse
-    ) -> None:
-        self._hindsight, self._rival_sites, self._purse = hindsight, rival_sites, rival_purse
-        self._ceilings = new_ceilings(hindsight, leader_sites)
+    """Keeps the bounds on hindsight from one plan to the next."""
+
+    def __init__(self, hindsight: Hindsight, rival: Constraints) -> None:
+        self._hindsight, self._rival, self._bounds = hindsight, rival, new_bounds(hindsight)
 
     def suspects(self, plan: Sites, at_least: Callable[[], float], flag: Ints) -> Iterator[Sites]:
         """Every move that may be regretted by `at_least()`, which may rise between them."""
-        hindsight, (costs, budget), demand = self._hindsight, self._purse, self._ceilings.demand
-        scale = steps_per_cost(budget)
-        threat = _Threat(
-            hindsight.nearest(plan), hindsight.depth_by_site, costs, (costs * scale).astype(np.int64), scale
-        )
-        sites = np.setdiff1d(self._rival_sites, plan)
-        levels = 2 + int(np.count_nonzero(np.sort(costs[sites]).cumsum() <= budget))
-        by_customer, by_site = (levels, len(demand)), (levels, len(sites))
+        hindsight, (costs, budget, status, _), demand = self._hindsight, self._rival, self._bounds.demand
+        scale, nearest = steps_per_cost(budget), hindsight.preferences.nearest(plan)
+        threat = _Threat(nearest, hindsight.depth_by_site, costs, (costs * scale).astype(np.int64), scale)
+        sites = np.setdiff1d(np.flatnonzero((status == FREE) & ~hindsight.feasible.required), plan)
+        levels = 2 + self._rival.most_sites(sites)
         stack = _Stack(
             level=np.zeros(1, dtype=np.int64),
             path=np.zeros(levels, dtype=np.int64),
             money=np.full(levels, budget),
-            depth=np.empty(by_customer, dtype=np.int32),
-            exposed=np.empty(by_customer),
-            prices=np.empty(by_customer),
-            ceiling=np.full(levels, np.inf),
-            candidates=np.empty(by_site, dtype=np.int64),
-            candidate_count=np.zeros(levels, dtype=np.int64),
-            least_kept=np.empty(by_site),
+            depth=np.tile(hindsight.unopposed_depth, (levels, 1)),
+            exposed=np.tile(demand * hindsight.keeps(plan, ()), (levels, 1)),
+            prices=np.tile(np.append(demand / 2, np.zeros_like(self._bounds.rules.upper)), (levels, 1)),
+            bound=np.full(levels, np.inf),
+            candidates=np.tile(sites, (levels, 1)),
+            candidate_count=np.full(levels, len(sites)),
+            least_kept=np.empty((levels, len(sites))),
         )
-        stack.depth[0], stack.prices[0] = hindsight.unopposed_depth, demand / 2
-        stack.exposed[0] = demand * (threat.nearest < hindsight.unopposed_depth)
-        stack.candidates[0], stack.candidate_count[0] = sites, len(sites)
         entering = True
-        while _advance(stack, threat, self._ceilings, at_least(), entering, flag):
+        while _advance(stack, threat, self._bounds, at_least(), entering, flag):
             entering = False
             yield as_sites(stack.path[: stack.level[0]])
 
 
 @kernel
 def _advance(
-    stack: _Stack, threat: _Threat, ceilings: Ceilings, at_least: float, entering: bool, flag: Ints
+    stack: _Stack, threat: _Threat, bounds: HindsightBounds, at_least: float, entering: bool, flag: Ints
 ) -> bool:
     """Search on until the stack holds a suspect move (True), or none is left, or the flag is raised."""
-    count, ceiling = stack.candidate_count, stack.ceiling
+    count, bound = stack.candidate_count, stack.bound
     while not halted(flag):
         level = stack.level[0]
         if entering:
             entering = False
             code, slot = storage_of(stack.path[:level], len(threat.costs) + 1)
-            if code != 0 and ceilings.stored_moves[slot] == code:
-                ceiling[level] = min(ceiling[level], ceilings.stored_bounds[slot])
-            kept, least_kept = _rank_candidates(stack, threat, ceilings.table, ceilings.scores)
+            if code != 0 and bounds.stored_moves[slot] == code:
+                bound[level] = min(bound[level], bounds.stored_bounds[slot])
+            kept, least_kept = _rank_candidates(stack, threat, bounds.table, bounds.by_site[0])
             for attempt in range(_ATTEMPTS):
                 # First try to rule out the whole subtree, then only this move.
                 goal, pace = at_least + (kept if attempt else least_kept), 1.5 / (1 + 0.3 * attempt)
-                if ceiling[level] < goal or halted(flag):
+                if bound[level] < goal or halted(flag):
                     break
-                bound = lower_ceiling(ceilings, stack.depth[level], stack.prices[level], goal, pace)
-                ceiling[level] = min(ceiling[level], bound)
-                ceilings.stored_moves[slot], ceilings.stored_bounds[slot] = code, ceiling[level]
-            if ceiling[level] - kept >= at_least:
+                found = lower_the_bound(bounds, stack.depth[level], stack.prices[level], goal, pace)
+                bound[level] = min(bound[level], found)
+                bounds.stored_moves[slot], bounds.stored_bounds[slot] = code, bound[level]
+            if bound[level] - kept >= at_least:
                 return True
         if count[level] == 0:
             if level == 0:
@@ -117,24 +118,26 @@ def _advance(
             stack.level[0] -= 1
             continue
         count[level] -= 1
-        if ceiling[level] - stack.least_kept[level, count[level]] >= at_least:
-            _descend(stack, threat, ceilings.hopeful_depth, stack.candidates[level, count[level]])
+        if bound[level] - stack.least_kept[level, count[level]] >= at_least:
+            _descend(stack, threat, bounds.hopeful_depth, stack.candidates[level, count[level]])
             entering = True
     return False
 
 
 @vector_kernel
 def _descend(stack: _Stack, threat: _Threat, hopeful_depth: Indices, site: int) -> None:
+    """Add a site to the move. The new level starts from its parent's prices and bound."""
     level, nearest = stack.level[0], threat.nearest
     depth, exposed, prices, candidates = stack.depth, stack.exposed, stack.prices, stack.candidates
-    stack.level[0], stack.path[level], stack.ceiling[level + 1] = level + 1, site, stack.ceiling[level]
+    stack.level[0], stack.path[level], stack.bound[level + 1] = level + 1, site, stack.bound[level]
     money = stack.money[level + 1] = stack.money[level] - threat.costs[site]
     for customer in range(len(nearest)):
         depth[level + 1, customer] = min(depth[level, customer], hopeful_depth[site, customer])
     for customer in range(len(nearest)):
         survives = nearest[customer] < threat.depth_by_site[site, customer]
         exposed[level + 1, customer] = exposed[level, customer] * survives
-        prices[level + 1, customer] = prices[level, customer]
+    for row in range(prices.shape[1]):
+        prices[level + 1, row] = prices[level, row]
     count = 0
     for index in range(stack.candidate_count[level]):
         candidates[level + 1, count] = candidates[level, index]
@@ -164,7 +167,7 @@ def _rank_candidates(stack: _Stack, threat: _Threat, table: Floats, damage: Floa
             count += 1
     stack.candidate_count[level], least_kept = count, kept
 
-    fill_knapsack(table, candidates[:count], damage, threat.sizes, int(money * threat.scale + 1e-9))
+    fill_table(table, candidates[:count], damage, threat.sizes, int(money * threat.scale + 1e-9))
     for index in range(count):
         site = candidates[index]
         further = table[index, int((money - threat.costs[site]) * threat.scale + 1e-9)]

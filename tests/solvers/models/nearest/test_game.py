@@ -5,7 +5,8 @@ import pytest
 import foresite
 from foresite.datasets.generators import generate
 from tests.support.agreement import assert_agrees
-from tests.support.brute_nearest import BruteNearest, on_a_line, solved_game
+from tests.support.brute_nearest import BruteNearest, on_a_line
+from tests.support.nearest_games import solved_game
 
 pytestmark = pytest.mark.parametrize("name", ["worst-case", "stackelberg"])
 METHODS = ["search", "heuristic", "gurobi", "scip"]
@@ -40,9 +41,9 @@ def test_pins_and_bans_are_obeyed(name, method):
         document, brute, _ = solved_game(name, seed)
         pinned = brute.plans()[-1]
         banned = [site for site in brute.candidates("leader") if site not in pinned][:2]
-        wished = {**document, "pinned": sorted(pinned)[:1], "banned": banned}
-        result = assert_agrees(wished, BruteNearest(wished).optimum(), brute.value, method)
-        assert frozenset(result.leader_sites) in BruteNearest(wished).plans()
+        pinned_down = {**document, "pinned": sorted(pinned)[:1], "banned": banned}
+        result = assert_agrees(pinned_down, BruteNearest(pinned_down).optimum(), brute.value, method)
+        assert frozenset(result.leader_sites) in BruteNearest(pinned_down).plans()
 
 
 @pytest.mark.parametrize("method", METHODS)
