@@ -12,8 +12,8 @@ from foresite.core.result import Progress, Result
 from foresite.core.rules import Closures, Limit, Spacing
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate, solve
-from foresite.core.travel import Travel
 from foresite.core.store_formats import StoreFormat, with_formats
+from foresite.core.travel import Travel
 from foresite.files.reading import read_market
 from foresite.files.scenarios import load, save
 

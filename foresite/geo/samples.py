@@ -9,7 +9,7 @@ from solvers.arrays import Floats, Ints
 
 
 def neighbourhoods(market: Market, most: int) -> tuple[Ints, Ints]:
-    """The customers in at most so many groups of neighbours: the central one of each, and each one's group."""
+    """At most so many groups of neighbouring customers: the central one of each, and each one's group."""
     points = roughly_planar(market.customer_points) if market.geographic else market.customer_points
     groups, across = np.arange(len(points)), 4 * np.sqrt(most)
     while groups.max(initial=0) >= most:

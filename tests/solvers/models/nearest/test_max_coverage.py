@@ -39,7 +39,7 @@ def test_the_best_cover_is_that_of_brute_force(ruled):
         covers, weights, costs, coverage = random_cover(seed)
         rules, status = random_rules(seed) if ruled else rows_of(), np.full(SITES, FREE, np.int8)
         status[1] = OPEN if ruled else FREE
-        allowed = (CHOICES @ costs <= 5) & (CHOICES @ rules.dense(SITES).T <= rules.upper).all(axis=1)
+        allowed = (CHOICES @ costs <= 5) & (rules.upper >= CHOICES @ rules.dense(SITES).T).all(axis=1)
         allowed &= CHOICES[:, 1] >= ruled
         most = (CHOICES[allowed] @ covers.T @ weights).max(initial=-math.inf)
         for cutoff in (0.0, max(most - 1e-6, 0.0)):
