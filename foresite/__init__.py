@@ -8,44 +8,57 @@ from foresite.core.cautions import cautions
 from foresite.core.cautions import with_cautions as _with_cautions
 from foresite.core.errors import ForesiteError, ForesiteWarning, InputError, MethodError, NoPlan, Problem
 from foresite.core.market import Market, Units
+from foresite.core.market.brands import with_brands
 from foresite.core.result import Progress, Result
 from foresite.core.rules import Closures, Limit, Spacing
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate, solve
 from foresite.core.store_formats import StoreFormat, with_formats
 from foresite.core.travel import Travel
+from foresite.core.version import __version__ as __version__
 from foresite.files.reading import read_market
 from foresite.files.scenarios import load, save
 
 if TYPE_CHECKING:
+    from foresite.analysis.brand_shares import brand_shares
     from foresite.analysis.comparison import compare
     from foresite.analysis.cross_check import cross_check
     from foresite.analysis.explain import explain
     from foresite.analysis.foresight import foresight
     from foresite.analysis.next_best import next_best
     from foresite.analysis.opening_order import opening_order
+    from foresite.analysis.opportunity import opportunity
+    from foresite.analysis.prices import prices
+    from foresite.analysis.robustness import robustness
     from foresite.analysis.sweeps.sweep import sweep
     from foresite.analysis.target import cheapest_plan
+    from foresite.analysis.today import todays_market
+    from foresite.calibration.applying import apply_fit
+    from foresite.calibration.fitting import Calibration, calibrate
     from foresite.datasets.examples import example
     from foresite.datasets.generators import generate
     from foresite.exports.bands import travel_bands
     from foresite.exports.export import export
-    from foresite.figures.map.market_map import market_map
+    from foresite.figures.map.market_map import market_map, opportunity_map
+    from foresite.geo.candidates import propose_candidates
+    from foresite.roads.homes import read_homes
     from foresite.roads.reading import by_road, read_roads
     from foresite.roads.routers import Router, by_router
     from foresite.roads.stores import read_stores
     from foresite.workspace.storage.store import Workspace
 
-__version__ = "0.1.0"
-
 solve, evaluate = _with_cautions(solve), _with_cautions(evaluate)
 
 # Imported on first use, so that a plain solve does not wait for Plotly or the GIS libraries.
 _MODULE_OF = {
+    "Calibration": "calibration.fitting",
     "Router": "roads.routers",
     "Workspace": "workspace.storage.store",
+    "apply_fit": "calibration.applying",
+    "brand_shares": "analysis.brand_shares",
     "by_road": "roads.reading",
     "by_router": "roads.routers",
+    "calibrate": "calibration.fitting",
     "cheapest_plan": "analysis.target",
     "compare": "analysis.comparison",
     "cross_check": "analysis.cross_check",
@@ -57,13 +70,21 @@ _MODULE_OF = {
     "market_map": "figures.map.market_map",
     "next_best": "analysis.next_best",
     "opening_order": "analysis.opening_order",
+    "opportunity": "analysis.opportunity",
+    "opportunity_map": "figures.map.market_map",
+    "prices": "analysis.prices",
+    "propose_candidates": "geo.candidates",
+    "read_homes": "roads.homes",
     "read_roads": "roads.reading",
     "read_stores": "roads.stores",
+    "robustness": "analysis.robustness",
     "sweep": "analysis.sweeps.sweep",
+    "todays_market": "analysis.today",
     "travel_bands": "exports.bands",
 }
 
 __all__ = [
+    "Calibration",
     "Closures",
     "ForesiteError",
     "ForesiteWarning",
@@ -82,8 +103,11 @@ __all__ = [
     "Travel",
     "Units",
     "Workspace",
+    "apply_fit",
+    "brand_shares",
     "by_road",
     "by_router",
+    "calibrate",
     "cautions",
     "cheapest_plan",
     "compare",
@@ -98,13 +122,21 @@ __all__ = [
     "market_map",
     "next_best",
     "opening_order",
+    "opportunity",
+    "opportunity_map",
+    "prices",
+    "propose_candidates",
+    "read_homes",
     "read_market",
     "read_roads",
     "read_stores",
+    "robustness",
     "save",
     "solve",
     "sweep",
+    "todays_market",
     "travel_bands",
+    "with_brands",
     "with_formats",
 ]
 

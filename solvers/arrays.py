@@ -1,7 +1,7 @@
 """Array types, and the one rule for when two numbers count as equal."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ EQUAL_WITHIN = 1e-9
 
 unsigned: Any = np.uint64
 """In a kernel, an unsigned index spares numba's test for negative ones."""
+
+int64: Callable[[int], int] = cast(Any, np.int64)
+"""For a constant handed to a kernel, which numba would otherwise compile once more for that very value."""
 
 
 def widened(limit: Any) -> Any:

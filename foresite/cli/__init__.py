@@ -6,7 +6,8 @@ import sys
 import typer
 
 from foresite import __version__
-from foresite.cli import commands, dashboard, roads
+from foresite.cli import calibration, commands, dashboard, roads
+from foresite.cli.opportunity import opportunity
 from foresite.cli.options import with_request, with_switches_spelt_out
 from foresite.cli.printing import remark
 from foresite.core.errors import ForesiteError
@@ -43,7 +44,8 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["--help", "-h"]},
     )
     application.command()(dashboard.app)
-    for command in (commands.solve, commands.evaluate, commands.sweep):
+    fitting = (calibration.calibrate, calibration.today, calibration.robustness)
+    for command in (commands.solve, commands.evaluate, commands.sweep, opportunity, *fitting):
         application.command()(with_request(command))
     application.command()(roads.travel)
     application.command()(roads.stores)

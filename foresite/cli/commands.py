@@ -12,10 +12,10 @@ from foresite.analysis.prices import Price, has_prices, prices, time_for_prices
 from foresite.analysis.sweeps.grid import parse_vary
 from foresite.analysis.sweeps.variables import names_a_rule
 from foresite.analysis.target import cheapest_plan
-from foresite.cli.inputs import ids_in, scenario_of
-from foresite.cli.options import Request
+from foresite.cli.inputs import ids_in, kept_in, scenario_of
+from foresite.cli.options import Keep, Request, Scheduler
 from foresite.cli.planning import print_order, print_target
-from foresite.cli.printing import print_json, print_result, print_sweep, remark
+from foresite.cli.printing import brands_of, print_json, print_result, print_sweep, remark
 from foresite.cli.waiting import Watch
 from foresite.core import solving
 from foresite.core.errors import InputError
@@ -103,25 +103,17 @@ def sweep(
             metavar="NAME=VALUES", help="Such as leader_budget=15,20,25, radius=1..4:0.5 or rule1=1,2,none."
         ),
     ],
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    keep: Annotated[bool, Option(help="Keep finished cells in the workspace, so a sweep resumes.")] = True,
+    scheduler: Scheduler = None,
+    keep: Keep = True,
 ) -> None:
     """Solve for every value of one or two parameters."""
-    from foresite.analysis.sweeps.sweep import (
-        sweep as run_sweep,  # the other commands need no workers or workspace
-    )
-    from foresite.workspace.errors import WorkspaceError
-    from foresite.workspace.storage.store import Workspace
+    from foresite.analysis.sweeps.sweep import sweep as run_sweep  # the other commands need no workers
 
-    values, workspace = parse_vary(vary), None
+    values = parse_vary(vary)
     scenario = scenario_of(
         request, {name: each[0] for name, each in values.items() if each and not names_a_rule(name)}
     )
-    try:
-        workspace = Workspace() if keep else None
-    except WorkspaceError as error:
-        remark(f"Warning: finished cells will not be kept. {error}")
-    watch = Watch()
+    workspace, watch = kept_in(keep), Watch()
     swept = watch.until_done(
         lambda: run_sweep(
             scenario,
@@ -175,7 +167,7 @@ def _print(
         if not request.json:
             print_order(scenario, order)
     if request.json:
-        print_json({**result.to_dict(), **more})
+        print_json({**result.to_dict(), **brands_of(scenario, result), **more})
 
 
 def _announce(paths: list[Path]) -> None:

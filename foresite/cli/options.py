@@ -21,6 +21,10 @@ def _table(help: str) -> Any:
     return Option(metavar="FILE", help=help)
 
 
+def _brand(help: str) -> Any:
+    return Option(metavar="NAME", help=f"{help} Repeatable.")
+
+
 Roads = Annotated[Path | None, _table("Minutes by road: an .osm.pbf or .osm file, or a layer of lines.")]
 Mode = Annotated[str | None, Option(metavar="drive|walk|cycle", help="With roads; drive is the default.")]
 TravelSettings = Annotated[
@@ -35,13 +39,29 @@ RouterAddress = Annotated[
     str | None,
     Option(metavar="NAME=ADDRESS", help="Send the points to your osrm, valhalla or openrouteservice server."),
 ]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Keep = Annotated[bool, Option(help="Keep finished cases in the workspace, so that a second run resumes.")]
 
 
 @dataclass(frozen=True)
 class Request:
     scenario: Annotated[Path | None, Argument(help="A scenario file. Flags override it.")] = None
-    customers: Annotated[Path | None, _table("A table or layer of customers.")] = None
-    sites: Annotated[Path | None, _table("A table or layer of sites.")] = None
+    customers: Annotated[Path | None, _table("A table or layer of customers, or a population grid.")] = None
+    sites: Annotated[list[Path] | None, _table("A table or layer of sites; repeatable.")] = None
+    our_stores: Annotated[list[Path] | None, _table("Our open stores; repeatable.")] = None
+    rival_stores: Annotated[list[Path] | None, _table("The rivals' open stores; repeatable.")] = None
+    our_brand: Annotated[list[str] | None, _brand("Its stores are ours, and the others the rivals'.")] = None
+    ignore_brand: Annotated[list[str] | None, _brand("Its stores are left out.")] = None
+    candidates: Annotated[int | None, Option(metavar="COUNT", help="Propose this many candidate sites.")] = (
+        None
+    )
+    area: Annotated[str | None, Option(metavar="FILE|W,S,E,N", help="Keep the customers in this area.")] = (
+        None
+    )
+    cell_km: Annotated[float | None, Option(metavar="KM", help="Merge customers into cells this wide.")] = (
+        None
+    )
+    spend: Annotated[str | None, Option(metavar="NUMBER|COLUMN", help="Demand is people times this.")] = None
     distances: Annotated[Path | None, _table("A long or wide distance table.")] = None
     roads: Roads = None
     mode: Mode = None

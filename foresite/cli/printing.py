@@ -6,10 +6,14 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
+from foresite.analysis.brand_shares import brand_shares, has_brand_shares
 from foresite.analysis.prices import Price
 from foresite.core.numbers import amount, number, percent
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
+from foresite.figures.text.brands import brand_table
 from foresite.figures.text.claims import restrictions
 from foresite.figures.text.summary import key_figures, plain_summary, site_names
 
@@ -55,7 +59,16 @@ def print_result(scenario: Scenario, result: Result, prices: Sequence[Price] = (
     holdings += [[scenario.market.site_labels[store], "Ours", "closed", "0"] for store in result.closed_sites]
     if holdings:
         print_table([["Site", "Firm", "Chosen", "Demand"], *holdings])
+    if (brands := brand_table(scenario, result)) is not None:
+        print_frame(brands)
     say(f"\nModel {result.model}, method {result.method}, {result.seconds:.2f} s.")
+
+
+def brands_of(scenario: Scenario, result: Result) -> dict[str, Any]:
+    """The result's key `brands`, if the stores have any."""
+    if not has_brand_shares(scenario):
+        return {}
+    return {"brands": brand_shares(scenario, result).to_dict("records")}
 
 
 def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
@@ -79,6 +92,15 @@ def print_sweep(scenario: Scenario, sweep: "Sweep") -> None:
         say(f"Pinned or required, and so in every plan: {site_names(scenario, imposed)}.")
     if chosen := safe_bets(sweep):
         print_table([["Site", "Chosen in"], *([name, percent(share)] for name, share in chosen.items())])
+
+
+def print_frame(table: pd.DataFrame) -> None:
+    """With its headings. A missing value is blank."""
+    rows = (
+        ["" if pd.isna(cell) else cell if isinstance(cell, str) else number(cell) for cell in row]
+        for row in table.itertuples(index=False)
+    )
+    print_table([list(table.columns), *rows])
 
 
 def print_table(rows: Sequence[Iterable[str]]) -> None:

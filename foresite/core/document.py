@@ -29,6 +29,7 @@ class _Document(BaseModel):
     pinned: list[str] = []
     banned: list[str] = []
     rules: Any = ()
+    calibration: Any = None
     units: Units = Units()
     outline: str = ""
     travel: Any = None
@@ -67,7 +68,9 @@ def parts_of(document: Mapping[str, Any]) -> dict[str, Any]:
     checked = _checked(document)
     given = {name: getattr(checked, name) for name in TABLES}
     tables = [None if table is None else frame_of_rows(name, table) for name, table in given.items()]
-    parts = {name: getattr(checked, name) for name in ("name", "notes", "pinned", "banned", "rules")}
+    parts = {
+        name: getattr(checked, name) for name in ("name", "notes", "pinned", "banned", "rules", "calibration")
+    }
     if checked.model.get("name") is not None:
         parts["model"] = checked.model["name"]
     parts["parameters"] = {name: value for name, value in checked.model.items() if name != "name"}

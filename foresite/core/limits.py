@@ -11,6 +11,8 @@ NESTING = 32
 COLUMNS = 12_000
 CELLS = 60_000_000
 SHEET_CELLS = 10_000_000
+RASTER_CELLS = 1_000_000_000
+"""In the window that is read."""
 READER_BYTES = 4 * 2**30
 READER_SECONDS = 120
 """Memory and time for the process that opens a workbook or a GIS file."""

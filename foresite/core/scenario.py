@@ -9,6 +9,7 @@ from typing import Any
 
 from foresite.core.document import document_of, parts_of
 from foresite.core.errors import InputError, Problem
+from foresite.core.fit import Fit, checked_fit
 from foresite.core.market import Market
 from foresite.core.parameters import carried_over, checked_parameters, model_type
 from foresite.core.rules import Rule, checked_rules
@@ -46,11 +47,14 @@ class Scenario:
     """Where the data comes from, and what is assumed."""
     rules: Sequence[Rule] = ()
     """Conditions on our plan: `Spacing`, `Limit` and `Closures`, or their form in a scenario file."""
+    calibration: Fit | None = field(default=None, hash=False)
+    """The summary of the fit that was applied. It tells where values came from, and changes no answer."""
 
     def __post_init__(self) -> None:
         values = checked_parameters(self.model, self.parameters).model_dump()
         object.__setattr__(self, "parameters", _FrozenParameters(values))
         object.__setattr__(self, "rules", checked_rules(self.rules))
+        object.__setattr__(self, "calibration", checked_fit(self.calibration))
         if (budget := values.get("leader_budget") or 0) < 0 and not self.market.has_closable_stores:
             cause = f"leader_budget cannot be '{budget:g}': no plan saves money, since no store is closable"
             raise InputError(Problem(cause, "Use a number from 0, or mark stores as closable."))
@@ -83,6 +87,8 @@ class Scenario:
     def without_market(self) -> dict[str, Any]:
         """The small part, as JSON values: `Scenario(market, **this)` is the scenario again."""
         parts = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "market"}
+        if fit := parts.pop("calibration"):
+            parts["calibration"] = fit.model_dump(mode="json")
         return {**parts, "rules": [rule.to_dict() for rule in self.rules]}
 
     def with_rules(self, *rules: Rule | Mapping[str, Any]) -> "Scenario":

@@ -15,8 +15,10 @@ from foresite.figures import theme
 from foresite.figures.charts.bars import foresight_bars, model_bars, rule_bars
 from foresite.figures.map.cartography import Cartographer
 from foresite.figures.map.painter import png_of
+from foresite.figures.text.brands import brand_table
 from foresite.figures.text.claims import standing
 from foresite.figures.text.facts import assumptions, outcome_facts, proof_facts
+from foresite.figures.text.fit import fit_facts
 from foresite.figures.text.summary import foresight_sentence, plain_summary, sentence_case
 from foresite.figures.text.tables import require_result_to_fit, site_table
 from foresite.geo.territory import NO_COORDINATES
@@ -57,6 +59,9 @@ def report_html(
         model_chart=model_bars(scenario, result),
         sites=site_table(scenario, result),
         assumptions=assumptions(scenario),
+        fit=scenario.calibration and fit_facts(scenario.calibration, scenario.market.units),
+        fit_warnings=scenario.calibration.warnings if scenario.calibration else (),
+        brands=brand_table(scenario, result),
         proof=proof_facts(scenario, result),
     )
     return page.encode()

@@ -35,6 +35,8 @@ class Layer:
     style: Style
     legend: str = ""
     switch: Switch = ""
+    hides_demand: bool = False
+    """Whether, in an overlay, it takes the place of the customers' own marks."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +58,8 @@ class Marks(Layer):
     kind: Literal["", "site", "customer"] = ""
     ids: Sequence[str] = ()
     """What a click on each mark means; empty for a mark that stands for several customers."""
+    brands: Sequence[str] = ()
+    """The switch that hides each mark by itself; empty where there is none."""
 
     @property
     def is_trading(self) -> bool:

@@ -34,6 +34,10 @@ class RawTable:
     """Of such a matrix."""
     origins: list[tuple[float, float]] = field(default_factory=list)
     """Where a router says that the matrix's rows lie."""
+    grid: Any = None
+    """The cell of each row, if they are those of a population grid."""
+    usual: dict[str, str] = field(default_factory=dict)
+    """By role, the column that this kind of table has for it."""
 
 
 def table_of_records(frame: pd.DataFrame, **facts: Any) -> RawTable:

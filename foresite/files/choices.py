@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from foresite.core.errors import InputError, Problem, listed, nearest_name, quoted
 from foresite.files.headings import PAIR_TABLES, ROLES
+from foresite.files.lists import kind_of, list_of
 
 Choices = Mapping[str, Any]
 
@@ -24,7 +25,8 @@ READ_HELP = (
     "customers.demand=POP2000, sites.id=Code or demand=none. Other topics: sheet=NAME, header=ROW|none, "
     "encoding=NAME, decimal=point|comma, totals=drop|keep, crs=EPSG:27700|planar, swap=yes|no, "
     "distances.layout=long|wide|transposed, markers=blank|keep, gaps=fill|keep, only.COLUMN=VALUE. "
-    "Say what a word means with sites.status.WORD=candidate or sites.firm.WORD=leader."
+    "Say what a word means with sites.status.WORD=candidate or sites.firm.WORD=leader. "
+    "The lists are our_stores and rival_stores; a list's second file is rival_stores2."
 )
 _FILE_TOPICS = ("sheet", "header", "encoding", "decimal", "totals")
 _PAIR_TOPICS = ("layout", "markers", "gaps")
@@ -38,7 +40,7 @@ _TOPICS = {
     for table, roles in ROLES.items()
 }
 _KEYS = [key for table in _TOPICS for topic in _TOPICS[table] for key in (topic, f"{table}.{topic}")]
-_KEYS.append("scenario.encoding")
+_KEYS += ["scenario.encoding", "band", "values", "customers.band", "customers.values"]
 _BY_VALUE = re.compile(r"(?s)(sites\.)?(firm|status)\..+|((customers|sites)\.)?only\..+")
 """Keys that end in a word of the user's own."""
 
@@ -76,7 +78,7 @@ class Decision:
     @property
     def is_caution(self) -> bool:
         """Whether the note tells of more than which column was taken."""
-        return bool(self.note) and self.topic not in (*ROLES.get(self.table, ()), "layout", "header")
+        return bool(self.note) and self.topic not in (*ROLES.get(kind_of(self.table), ()), "layout", "header")
 
     def as_problem(self) -> Problem:
         first, *others = self.likely or self.options
@@ -102,12 +104,16 @@ class Inquiry:
     decisions: dict[str, Decision] = field(default_factory=dict)
     remarks: list[Problem] = field(default_factory=list)
     """Worth knowing, with nothing to choose."""
+    name: str = ""
+    """As choices know the table, where that is one of several lists of sites, such as `rival_stores2`."""
 
     def __post_init__(self) -> None:
+        self.name = self.name or self.table
         self.choices = {str(key).casefold(): value for key, value in self.choices.items()}
 
     def given(self, topic: str) -> str | None:
-        value = self.choices.get(f"{self.table}.{topic}", self.choices.get(topic))
+        keys = (f"{self.name}.{topic}", f"{list_of(self.name)}.{topic}", topic)
+        value = next((self.choices[key] for key in keys if key in self.choices), None)
         if isinstance(value, bool):
             return "yes" if value else "no"
         return None if value is None else str(value).strip()
@@ -128,7 +134,7 @@ class Inquiry:
         value = guess if given is None else _option_named(given, options) or (given if free else None)
         note = note if given is None and guess is not None else ""
         self.decisions[topic] = Decision(
-            self.table,
+            self.name,
             self.file,
             topic,
             value,
@@ -161,13 +167,19 @@ def parse_choices(settings: Iterable[str]) -> dict[str, str]:
 
 
 def require_known_keys(choices: Choices) -> None:
-    if unknown := [str(key) for key in choices if key not in _KEYS and not _BY_VALUE.fullmatch(str(key))]:
+    if unknown := [str(key) for key in choices if not _is_known(str(key))]:
         raise InputError(
             *(
                 Problem(f"There is no reading choice {quoted(key)}", nearest_name(key, _KEYS))
                 for key in unknown
             )
         )
+
+
+def _is_known(key: str) -> bool:
+    table, dot, topic = key.partition(".")
+    key = kind_of(table) + dot + topic if dot else key
+    return key in _KEYS or _BY_VALUE.fullmatch(key) is not None
 
 
 def _option_named(given: str, options: Mapping[str, str]) -> str | None:

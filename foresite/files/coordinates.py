@@ -77,7 +77,7 @@ def settle_system(placing: Placing, other: Placing | None) -> None:
     elif own is None:
         fits = _could_be_degrees(placing.points)
         question = f"The coordinates {'state no system' if fits else 'are not degrees, and state no system'}"
-    elif own == FLAT and other is not None and other.axes != PLANAR and _is_on_the_globe(other):
+    elif own == FLAT and other is not None and other.axes != PLANAR and is_on_the_globe(other):
         if _could_be_degrees(placing.points, surely=True):
             guess, note = DEGREES, "x and y were taken as longitude and latitude, like the other table's"
         else:
@@ -94,7 +94,7 @@ def settle_system(placing: Placing, other: Placing | None) -> None:
     )
     if chosen is None:
         raise UnansweredError
-    _move(placing, guess if chosen == name else _checked_code(chosen, placing.inquiry))
+    _move(placing, guess if chosen == name else checked_code(chosen, placing.inquiry))
 
 
 def settle_order(placing: Placing, other: Placing | None) -> None:
@@ -144,10 +144,11 @@ def _is_polar(point: Floats) -> bool:
 
 
 def _is_file(placing: Placing) -> bool:
-    return placing.inquiry.file != placing.inquiry.table
+    return placing.inquiry.file != placing.inquiry.name
 
 
-def _is_on_the_globe(placing: Placing) -> bool:
+def is_on_the_globe(placing: Placing) -> bool:
+    """Whether the table itself says where on the globe it lies."""
     return len(placing.points) > 0 and _own_system(placing) not in (None, FLAT)
 
 
@@ -165,7 +166,7 @@ def _could_be_degrees(points: Floats, *, surely: bool = False) -> bool:
     return bool(fits and not (surely and (points == points.round(1)).all()))
 
 
-def _checked_code(chosen: str, inquiry: Inquiry) -> str:
+def checked_code(chosen: str, inquiry: Inquiry) -> str:
     """Only a registry's code: PROJ's own notation can name files."""
     if chosen == FLAT:
         return chosen

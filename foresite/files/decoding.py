@@ -60,7 +60,7 @@ def as_utf8(data: bytes, inquiry: Inquiry) -> bytes:
             text = data.decode(encoding, errors="replace" if note else "strict")
         return text.lstrip("\ufeff").encode()
     except (LookupError, ValueError):
-        remedy = f"Save it as UTF-8, or name its encoding with --read {inquiry.table}.encoding=NAME."
+        remedy = f"Save it as UTF-8, or name its encoding with --read {inquiry.name}.encoding=NAME."
         inquiry.refuse(f"The text cannot be read as {quoted(encoding)}", remedy)
 
 

@@ -16,6 +16,7 @@ from foresite.files.delimited import grid_of_text
 from foresite.files.header import table_of_grid
 from foresite.files.headings import is_usual
 from foresite.files.json_text import parse_json
+from foresite.files.lists import list_of
 from foresite.files.routers import table_of_reply
 from foresite.files.source import Source
 
@@ -23,6 +24,8 @@ _IN_ARCHIVES = (".csv", ".tsv", ".geojson", ".json", ".gpkg", ".shp", ".kml", ".
 SUFFIXES = (*_IN_ARCHIVES, ".txt", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".zip", ".kmz", ".gz")
 _ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _GEOPACKAGE, _SHAPEFILE, _PARQUET = b"SQLite format 3\0", b"\0\0\x27\x0a", b"PAR1"
+TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+RASTER_SUFFIXES = (".tif", ".tiff")
 _EVERY_FOLDER = "all"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
@@ -30,7 +33,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 def open_table(given: Any, inquiry: Inquiry) -> RawTable:
     """`given` is a Source, a pandas or GeoPandas frame, or a list of rows."""
     if isinstance(given, Source):
-        return _open_file(_unpacked(given, inquiry), inquiry)
+        return _open_file(unpacked(given, inquiry), inquiry)
     if isinstance(given, pd.Series):
         given = given.to_frame(given.name or "distance")
     frame = given if isinstance(given, pd.DataFrame) else frame_of_rows(inquiry.table, given)
@@ -56,7 +59,8 @@ def _is_labelled(frame: pd.DataFrame) -> bool:
     return len(frame) > 0 and pd.api.types.is_string_dtype(frame.index) and "id" not in frame
 
 
-def _unpacked(source: Source, inquiry: Inquiry) -> Source:
+def unpacked(source: Source, inquiry: Inquiry) -> Source:
+    """The file inside, if this is an archive."""
     if source.data.startswith(_GZIP):
         inner = archives.gunzipped(source)
     elif source.data.startswith(_ZIP):
@@ -64,6 +68,8 @@ def _unpacked(source: Source, inquiry: Inquiry) -> Source:
         if _WORKBOOK_PARTS & set(names):
             return source
         tables = [name for name in names if name.lower().endswith(_IN_ARCHIVES)]
+        if inquiry.table == "customers":
+            tables = [name for name in names if name.lower().endswith(RASTER_SUFFIXES)] or tables
         tables = tables or [name for name in names if name.lower().endswith(".txt")]
         name = _chosen_part(dict.fromkeys(tables, True), "file", inquiry)
         if name not in source.opened:
@@ -84,6 +90,10 @@ def _open_file(source: Source, inquiry: Inquiry) -> RawTable:
         sheet = _chosen_part(isolated.parts_in(source, isolated.WORKBOOK), "sheet", inquiry)
         grid = pd.DataFrame(isolated.read_part(source, isolated.WORKBOOK, sheet), dtype=object)
         return table_of_grid(grid.set_axis(grid.index + 1), inquiry, point_is_decimal=False)
+    if data.startswith(TIFF):
+        inquiry.refuse(
+            f"A raster can give the customers, but not the {inquiry.table}", "Use a table or layer."
+        )
     if data.startswith(_PARQUET):
         from foresite.files.parquet import table_of_parquet
 
@@ -141,7 +151,7 @@ def _open_layer(source: Source, kind: str, inquiry: Inquiry) -> RawTable:
     if len(layers) == 1 and (kind == ".shp" or "sheet" in inquiry.decisions):
         return table_of_layer(source, kind, list(layers), inquiry)
     # A web map's layers are folders of one list, unless one of them is the other table.
-    whole = kind == ".kml" and inquiry.table == "sites" and len(layers) > 1
+    whole = kind == ".kml" and list_of(inquiry.name) == "sites" and len(layers) > 1
     if whole and not any(is_usual(name, "customers") for name in layers):
         options = {_EVERY_FOLDER: "All folders", **{name: name for name in layers}}
         note = f"The sites were taken from more than one folder: {listed(list(map(quoted, layers)))}"
@@ -150,11 +160,15 @@ def _open_layer(source: Source, kind: str, inquiry: Inquiry) -> RawTable:
     return table_of_layer(source, kind, [_chosen_part(layers, "layer", inquiry)], inquiry)
 
 
+def _named_as(table: str, names: list[str]) -> list[str]:
+    return [name for name in names if is_usual(PurePosixPath(name).stem, table)]
+
+
 def _chosen_part(parts: dict[str, bool], what: str, inquiry: Inquiry) -> str:
     names = sorted(parts, key=lambda name: not parts[name])
     if not names:
         inquiry.refuse(f"There is no {what} with a table in it", "Export it again, with its rows.")
-    fitting = [name for name in names if is_usual(PurePosixPath(name).stem, inquiry.table)]
+    fitting = _named_as(list_of(inquiry.name), names) or _named_as(inquiry.table, names)
     tables = [name for name in names if parts[name] and not is_usual(PurePosixPath(name).stem, "notes")]
     candidates = fitting or tables or names
     guess = candidates[0] if len(candidates) == 1 else None

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from foresite.core.distances import distance_between
 from foresite.core.errors import Problem, listed, quoted
 from foresite.core.market import Market
 from foresite.core.market.columns import NAME
@@ -16,6 +17,8 @@ from solvers.arrays import Floats
 _MARKER = r"9{3,}(\.9+)?|10{4,}|32767|65535|2147483647|4294967295"
 _MARKER_RATIO, _ANY_RATIO = 5, 10_000
 """How many times the longest real distance a number must be, if it looks like a marker and if it does not."""
+_SNAPPED_KM = 1.0
+"""A router moves a point to the nearest road, but seldom further than this."""
 
 
 def with_known_ids(frame: pd.DataFrame, end: str, ids: pd.Series, inquiry: Inquiry) -> pd.DataFrame:
@@ -99,6 +102,17 @@ def with_gaps_filled(market: Market, inquiry: Inquiry) -> Market:
         "distance": matrix[rows, columns],
     }
     return market.replace(distances=pd.DataFrame(filled), units=market.units)
+
+
+def require_origins_to_fit(market: Market, origins: list[tuple[float, float]], inquiry: Inquiry) -> None:
+    """A router's reply is taken in the order of the tables, which its own positions can disprove."""
+    layout = inquiry.decisions.get("layout")
+    points = market.customer_points if layout and layout.value == "wide" else market.site_points
+    if market.geographic and len(origins) >= len(points) > 0:
+        apart = np.median(distance_between(points, np.array(origins[: len(points)]), geographic=True))
+        if apart > _SNAPPED_KM:
+            remedy = "Send the customers as sources and the sites as destinations, in the tables' order."
+            inquiry.refuse(f"The router's origins lie about {apart:,.1f} km from their rows", remedy)
 
 
 def _twins(market: Market) -> tuple[np.ndarray, np.ndarray]:

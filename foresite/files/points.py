@@ -3,15 +3,17 @@
 import pandas as pd
 
 from foresite.core.errors import Problem
-from foresite.core.market.columns import GEOGRAPHIC, NAME, SHAPE, SITE_WORDS
+from foresite.core.market.columns import BRAND, GEOGRAPHIC, NAME, PLANAR, SHAPE, SITE_WORDS
 from foresite.core.market.table_check import id_text
 from foresite.files.angles import read_angles, read_positions
 from foresite.files.cells import RawTable, as_ids
+from foresite.files.choices import Inquiry
 from foresite.files.demand import counts_people
 from foresite.files.headings import GEOMETRY, POSITION, ROLES
+from foresite.files.lists import LISTS, list_of
 from foresite.files.numbers import read_numbers
-from foresite.files.quantities import read_quantities, unit_of
-from foresite.files.roles import Casting
+from foresite.files.quantities import factor_between, read_quantities, unit_of
+from foresite.files.roles import Casting, brand_column
 from foresite.files.words import read_words
 
 _WHOLE_NUMBER = r"0|-?[1-9][0-9]{0,14}"
@@ -46,7 +48,11 @@ def canonical_points(table: RawTable, casting: Casting) -> pd.DataFrame:
     _remark_on_blanks(columns, casting)
     if inquiry.table == "customers":
         columns.setdefault("demand", pd.Series(1.0, index=cells.index))
-    for heading in (each for each in cells if each not in casting.headings.values()):
+    used = set(casting.headings.values())
+    if inquiry.table == "sites" and (brand := brand_column(casting)):
+        columns[BRAND] = as_ids(cells[brand])
+        used |= {brand} & {BRAND}
+    for heading in (each for each in cells if each not in used):
         clashes = (heading in ROLES[inquiry.table] and heading != POSITION) or (
             heading == SHAPE and not _holds_polygons(cells[heading])
         )
@@ -56,9 +62,28 @@ def canonical_points(table: RawTable, casting: Casting) -> pd.DataFrame:
     return frame
 
 
+def convert_radius(customers: pd.DataFrame, unit: str, inquiry: Inquiry, *, straight: bool) -> None:
+    """A radius that states its unit takes that of the distances."""
+    own, headings = customers.attrs["radius unit"], customers.attrs["headings"]
+    if straight:
+        unit = unit or unit_of(headings.get("x", "")) if set(PLANAR) <= set(customers) else "km"
+    if not own or own == (wanted := unit_of(unit)):
+        return
+    if (factor := factor_between(own, wanted)) is None:
+        cause = f"The radius is in {own}, but the distances are in {unit or 'a unit that is not stated'}"
+        remedy = "It was not converted: give it in the unit of the distances, or use roads for minutes."
+    else:
+        numbers = pd.to_numeric(customers["radius"], errors="coerce")
+        customers["radius"] = (numbers * factor).where(numbers.notna(), customers["radius"])
+        cause, remedy = f"The radius was converted from {own} to {wanted}, the unit of the distances", ""
+    inquiry.remarks.append(Problem(cause, remedy, inquiry.file, column=headings["radius"]))
+
+
 def _remark_on_blanks(columns: dict[str, pd.Series], casting: Casting) -> None:
     for role in {"demand", "cost"} & set(columns):
         blank = columns[role].isna()
+        if LISTS.get(list_of(casting.inquiry.name)):
+            continue  # an open store costs nothing
         if "status" in columns:
             blank &= ~columns["status"].isin(["open", "excluded"])
         if blank.any():

@@ -7,34 +7,41 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from foresite.core.distances import distance_between
+from foresite.core import limits
 from foresite.core.errors import InputError, Problem, warn
 from foresite.core.market import Market, Units
-from foresite.core.market.columns import GEOGRAPHIC, PLANAR
+from foresite.core.market.columns import GEOGRAPHIC, NAME, PLANAR
 from foresite.core.market.tables import require_size_within_limits
-from foresite.files.cells import RawTable
+from foresite.files.cells import RawTable, as_ids
 from foresite.files.choices import Choices, Decision, Inquiry, UnansweredError, require_known_keys
-from foresite.files.coordinates import Placing, settle_order, settle_system
-from foresite.files.formats import open_table
+from foresite.files.coordinates import Placing, is_on_the_globe, settle_order, settle_system
+from foresite.files.formats import TIFF, open_table, unpacked
+from foresite.files.grid_tables import with_grid
 from foresite.files.headings import GEOMETRY, POSITION
+from foresite.files.lists import as_listed, joined, kind_of, list_of, one_file_each
 from foresite.files.matching import IdColumns
-from foresite.files.pair_repairs import with_gaps_filled, with_known_ids, without_markers
+from foresite.files.pair_repairs import (
+    require_origins_to_fit,
+    with_gaps_filled,
+    with_known_ids,
+    without_markers,
+)
 from foresite.files.pairs import Pairs, canonical_pairs
-from foresite.files.points import canonical_points
-from foresite.files.quantities import factor_between, unit_of
+from foresite.files.people import People, as_customers, cut_grid
+from foresite.files.points import canonical_points, convert_radius
 from foresite.files.repeats import without_repeats
 from foresite.files.roles import Casting, cast_points, cast_the_rest
-from foresite.files.source import Source
+from foresite.files.source import Source, starts_with
 from foresite.files.totals import without_totals
 
 OnNote = Callable[[str], object]
 _ENDS = {"customers": "customer", "sites": "site"}
 _PREVIEW_ROWS = 5
-_SNAPPED_KM = 1.0
-"""A router moves a point to the nearest road, but seldom further than this."""
+_MOST_CELLS = 50_000
+"""A grid with more is merged, unless the user picks a size."""
+_AROUND_KM = 20
 
 
 @dataclass(frozen=True)
@@ -73,21 +80,31 @@ class Reading:
 
 def read_market(
     customers: Any,
-    sites: Any,
+    sites: Any = None,
     distances: Any = None,
     *,
+    our_stores: Any = None,
+    rival_stores: Any = None,
+    area: Any = None,
+    cell_km: float | None = None,
+    spend: float | str | None = None,
     choices: Choices | None = None,
     units: Units | None = None,
     on_note: OnNote | None = None,
 ) -> Market:
     """A market from files, pandas or GeoPandas frames, or lists of rows, with any usual column names.
 
+    `customers` may be a population grid. They are cut to `area` (west, south, east and north, a polygon, or
+    a layer of polygons), merged into cells of `cell_km`, and multiplied by `spend` a head (a number or a
+    column). `our_stores` and `rival_stores` are open stores; like `sites`, each may be a list of files.
+
     `on_note` is told of each guess; without it, those worth checking are warnings. Where a guess could
-    change the answer, the error asks instead; `choices` answers it with
-    what `--read` takes, such as `{"customers.demand": "POP2000"}`.
+    change the answer, the error asks instead; `choices` answers it with what `--read` takes, such as
+    `{"customers.demand": "POP2000"}`.
     """
-    tables = {"customers": customers, "sites": sites, "distances": distances}
-    return read_tables(tables, choices, units=units).settled(on_note)
+    lists = {"sites": sites, "our_stores": our_stores, "rival_stores": rival_stores}
+    tables = {"customers": customers, **lists, "distances": distances}
+    return read_tables(tables, choices, units=units, people=People(area, cell_km, spend)).settled(on_note)
 
 
 def read_tables(
@@ -96,10 +113,11 @@ def read_tables(
     *,
     units: Units | None = None,
     outline: str = "",
+    people: People | None = None,
 ) -> Reading:
     """Never raises for what is in the tables. One that is left out, or None, is empty."""
     require_known_keys(choices or {})
-    reader = _Reader({name: table for name, table in tables.items() if table is not None}, choices or {})
+    reader = _Reader(one_file_each(tables), choices or {}, people or People())
     market = reader.market(units or Units(), outline)
     inquiries = reader.inquiries.values()
     return Reading(
@@ -114,41 +132,67 @@ def read_tables(
 class _Reader:
     """Takes each table as far as it can go, so that one table's fault does not hide another's."""
 
-    def __init__(self, given: dict[str, Any], choices: Choices) -> None:
-        self.given = given
-        self.inquiries = {name: Inquiry(name, name, choices) for name in given}
+    def __init__(self, given: dict[str, Any], choices: Choices, people: People) -> None:
+        self.given, self.choices, self.people = given, choices, people
+        self.lists = [name for name in given if kind_of(name) == "sites"]
+        self.inquiries = {name: Inquiry(kind_of(name), name, choices, name=name) for name in given}
         self.problems: list[Problem] = []
         self.previews: dict[str, pd.DataFrame] = {}
         self.failed: set[str] = set()
 
     def market(self, units: Units, outline: str) -> Market | None:
-        raw = self._opened()
+        raw, straight = self._opened(), "distances" not in self.given
         castings = {}
-        for name in (name for name in _ENDS if name in raw):
+        for name in (name for name in raw if name != "distances"):
             with self._attempt(name):
-                needs_place = "distances" not in self.given
-                castings[name] = cast_points(raw[name], self.inquiries[name], needs_place=needs_place)
+                castings[name] = cast_points(raw[name], self.inquiries[name], needs_place=straight)
         pairs = self._pairs(raw, castings)
         frames = self._placed(raw, castings, pairs)
-        distances = None if "distances" not in self.given else pd.DataFrame()
-        if pairs is not None and len(frames) == len(_ENDS):
-            distances, units = pairs.frame, replace(units, distance=units.distance or pairs.unit)
+        if pairs is not None:
+            units = replace(units, distance=units.distance or pairs.unit)
+        if "customers" in frames:
+            with self._attempt("customers"):
+                customers, grid, inquiry = (
+                    frames.pop("customers"),
+                    raw["customers"].grid,
+                    self.inquiries["customers"],
+                )
+                convert_radius(customers, units.distance, inquiry, straight=straight)
+                frames["customers"] = as_customers(customers, grid, self.people, inquiry)
+                outline = outline or self.people.outline
+                if grid is not None and self.people.spend is None and not inquiry.given("demand"):
+                    units = replace(units, demand=units.demand or "people")
+        if self.lists not in ([], ["sites"]):
+            self._join_lists(frames, by_name=pairs is not None and pairs.id_columns.get("site") == NAME)
+        distances = None if straight else pd.DataFrame()
+        if pairs is not None and frames.keys() >= _ENDS.keys():
+            distances = pairs.frame
             with self._attempt("distances"):
                 distances, units = self._repaired(distances, frames, units, raw["distances"].unit)
-        if "customers" in frames:
-            self._convert_radius(frames["customers"], units.distance, straight=distances is None)
-        blank: Any = next((frame.iloc[:0].filter([*PLANAR, *GEOGRAPHIC]) for frame in frames.values()), [])
         with self._attempt("market"):
-            customers, sites = (frames.get(name, blank) for name in _ENDS)
+            customers, sites = (frames.get(name, _blank(frames)) for name in _ENDS)
             market = Market(customers, sites, distances, units=units, outline=outline)
             if not self.failed and self._is_exported("distances"):
                 market = with_gaps_filled(market, self.inquiries["distances"])
-                self._check_origins(market, raw["distances"])
+                require_origins_to_fit(market, raw["distances"].origins, self.inquiries["distances"])
         return None if self.failed else market
 
     def _is_exported(self, name: str) -> bool:
         """Whether some program wrote the table. Rows in a scenario file mean just what they say."""
         return name in self.given and not isinstance(self.given[name], list)
+
+    def _join_lists(self, frames: dict[str, pd.DataFrame], *, by_name: bool) -> None:
+        """Each is checked by itself, so that a fault is reported under its own file and row."""
+        checked: dict[str, pd.DataFrame] = {}
+        pairs: Any = [] if "distances" in self.given else None
+        for name in [name for name in self.lists if name in frames]:
+            with self._attempt(name):
+                alone = sum(list_of(each) == list_of(name) for each in self.lists) == 1
+                frame = as_listed(frames.pop(name), name, self.inquiries[name].file, alone=alone)
+                checked[name] = Market(_blank({name: frame}), frame, pairs).sites
+        if len(checked) == len(self.lists):
+            sites = joined(checked)
+            frames["sites"] = sites.assign(id=sites[NAME].fillna(sites["id"])) if by_name else sites
 
     def _repaired(
         self, pairs: pd.DataFrame, frames: dict[str, pd.DataFrame], units: Units, own_unit: str
@@ -163,34 +207,6 @@ class _Reader:
         if own_unit == units.distance == "s":  # a router's seconds
             return pairs.assign(distance=pairs["distance"] / 60), replace(units, distance="min")
         return pairs, units
-
-    def _check_origins(self, market: Market, table: RawTable) -> None:
-        layout = self.inquiries["distances"].decisions.get("layout")
-        points = market.customer_points if layout and layout.value == "wide" else market.site_points
-        if market.geographic and len(table.origins) >= len(points):
-            apart = distance_between(points, np.array(table.origins[: len(points)]), geographic=True)
-            if np.median(apart) > _SNAPPED_KM:
-                cause = f"The router's origins lie about {np.median(apart):,.1f} km from their rows"
-                remedy = "Send the customers as sources and the sites as destinations, in the tables' order."
-                self.inquiries["distances"].refuse(cause, remedy)
-
-    def _convert_radius(self, customers: pd.DataFrame, unit: str, *, straight: bool) -> None:
-        own, inquiry = customers.attrs["radius unit"], self.inquiries["customers"]
-        if straight:
-            planar = set(PLANAR) <= set(customers)
-            unit = unit or unit_of(customers.attrs["headings"].get("x", "")) if planar else "km"
-        if not own or own == (wanted := unit_of(unit)):
-            return
-        if (factor := factor_between(own, wanted)) is None:
-            cause = f"The radius is in {own}, but the distances are in {unit or 'a unit that is not stated'}"
-            remedy = "It was not converted: give it in the unit of the distances."
-        else:
-            numbers = pd.to_numeric(customers["radius"], errors="coerce")
-            customers["radius"] = (numbers * factor).where(numbers.notna(), customers["radius"])
-            cause, remedy = f"The radius was converted from {own} to {wanted}, the unit of the distances", ""
-        inquiry.remarks.append(
-            Problem(cause, remedy, inquiry.file, column=customers.attrs["headings"]["radius"])
-        )
 
     @contextmanager
     def _attempt(self, name: str) -> Iterator[None]:
@@ -210,26 +226,70 @@ class _Reader:
         for name, table in self.given.items():
             inquiry = self.inquiries[name]
             with self._attempt(name):
-                source = Source.at(Path(table)) if isinstance(table, str | PathLike) else table
-                inquiry.file = source.name if isinstance(source, Source) else name
-                opened = open_table(source, inquiry)
-                if name in _ENDS:
-                    require_size_within_limits(**{**dict.fromkeys(_ENDS, 0), name: len(opened.cells)})
+                source = Path(table) if isinstance(table, str | PathLike) else table
+                is_file = isinstance(source, Path | Source)
+                inquiry.file = source.name if is_file else name
+                if name == "customers":
+                    opened = self._open_customers(source, inquiry)
+                else:
+                    opened = open_table(Source.at(source) if isinstance(source, Path) else source, inquiry)
+                if name in self.lists:
+                    require_size_within_limits(0, len(opened.cells))
                 preview = opened.cells.head(_PREVIEW_ROWS)
                 self.previews[name] = preview.drop(columns=GEOMETRY) if opened.layer else preview
-                if name in _ENDS and self._is_exported(name):
+                is_plain = opened.grid is None
+                if name != "distances" and is_plain and self._is_exported(name):
                     opened = without_repeats(opened, inquiry)
-                raw[name] = without_totals(opened, inquiry) if isinstance(source, Source) else opened
+                raw[name] = without_totals(opened, inquiry) if is_file and is_plain else opened
         return raw
+
+    def _open_customers(self, source: Any, inquiry: Inquiry) -> RawTable:
+        if isinstance(source, Path) and not starts_with(source, TIFF):
+            source = Source.at(source)
+        if isinstance(source, Source):
+            source = unpacked(source, inquiry)
+        if isinstance(source, Path) or (isinstance(source, Source) and source.data.startswith(TIFF)):
+            from foresite.files.rasters import table_of_raster  # GDAL is slow to import
+
+            table = table_of_raster(source, inquiry, self.people.polygon, self._around_the_sites)
+        else:
+            table = with_grid(open_table(source, inquiry), inquiry)
+        if table.grid is not None and self.people.area is None and len(table.cells) > limits.CUSTOMERS:
+            table = self._near_the_sites(table, inquiry)
+        table = cut_grid(table, self.people, inquiry)
+        if "distances" in self.given and (self.people.cell_km or self.people.most):
+            inquiry.refuse(
+                "Merged customers would not fit the distance table", "Use roads or straight lines."
+            )
+        if table.grid is not None and len(table.cells) > _MOST_CELLS and "distances" not in self.given:
+            self.people = replace(self.people, most=self.people.most or _MOST_CELLS)
+        if not self.people.reshapes:
+            require_size_within_limits(len(table.cells), 0)
+        return table
+
+    def _near_the_sites(self, table: RawTable, inquiry: Inquiry) -> RawTable:
+        if (around := self._around_the_sites()) is None:
+            return table
+        cause = "The grid is large, so only the sites' surroundings were read"
+        inquiry.remarks.append(Problem(cause, "To choose the part, give an area.", inquiry.file))
+        return cut_grid(table, People(around), inquiry)
+
+    def _around_the_sites(self) -> Any:
+        from foresite.files.areas import surroundings
+
+        market = read_tables({name: self.given[name] for name in self.lists}, self.choices).market
+        is_placed = market is not None and market.geographic and market.site_ids
+        return surroundings(market.site_points, _AROUND_KM) if market and is_placed else None
 
     def _pairs(self, raw: dict[str, RawTable], castings: dict[str, Casting]) -> Pairs | None:
         if "distances" not in raw or self.failed:
             return None
         with self._attempt("distances"):
-            if len(castings) < len(_ENDS):
+            if "customers" not in castings or not self.lists:
                 remedy = "Add the customers and the sites that it refers to."
                 self.inquiries["distances"].refuse("A distance table cannot stand alone", remedy)
-            known = {end: IdColumns(castings[name]) for name, end in _ENDS.items()}
+            sites = castings["sites"] if self.lists == ["sites"] else _as_one(castings)
+            known = {"customer": IdColumns(castings["customers"]), "site": IdColumns(sites)}
             return canonical_pairs(raw["distances"], self.inquiries["distances"], known)
         return None
 
@@ -239,14 +299,30 @@ class _Reader:
         placings = {}
         for name, casting in castings.items():
             with self._attempt(name):
-                cast_the_rest(casting, pairs.id_columns.get(_ENDS[name]) if pairs else None)
+                is_matched = name == "customers" or self.lists == ["sites"]
+                cast_the_rest(casting, pairs.id_columns.get(_ENDS[name]) if pairs and is_matched else None)
                 if casting.is_open(*GEOGRAPHIC, *PLANAR, GEOMETRY, POSITION):
                     raise UnansweredError
                 placings[name] = Placing(canonical_points(raw[name], casting), raw[name], casting.inquiry)
         for settle in (settle_system, settle_order):
             for name in [name for name in placings if name not in self.failed]:
+                others = [each for key, each in placings.items() if key != name]
                 with self._attempt(name):
-                    settle(
-                        placings[name], next((each for key, each in placings.items() if key != name), None)
-                    )
+                    settle(placings[name], max(others, key=is_on_the_globe, default=None))
         return {name: placing.frame for name, placing in placings.items() if name not in self.failed}
+
+
+def _blank(frames: dict[str, pd.DataFrame]) -> Any:
+    """An empty table on the same kind of map."""
+    return next((frame.iloc[:0].filter([*PLANAR, *GEOGRAPHIC]) for frame in frames.values()), [])
+
+
+def _as_one(castings: dict[str, Casting]) -> Casting:
+    """The ids and names that the lists will have once they are joined, for a distance table to refer to."""
+    labels = {}
+    for name, casting in castings.items():
+        if name != "customers":
+            ids = pd.Series(IdColumns(casting).usual, index=casting.cells.index, dtype="str")
+            names = next((as_ids(casting.cells[each]) for each in casting.named_for(NAME)), ids)
+            labels[name] = pd.DataFrame({"id": ids, NAME: names})
+    return Casting(joined(labels), Inquiry("sites", "sites", {}))

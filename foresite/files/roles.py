@@ -5,12 +5,13 @@ import re
 import pandas as pd
 
 from foresite.core.errors import Problem, listed, quoted
-from foresite.core.market.columns import GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
+from foresite.core.market.columns import BRAND, GEOGRAPHIC, NAME, PLANAR, SITE_WORDS
 from foresite.files.angles import holds_positions
 from foresite.files.cells import RawTable, looks_numeric, sampled
 from foresite.files.choices import NONE, Inquiry
 from foresite.files.demand import likely_demands, wider_counts
 from foresite.files.headings import GEOMETRY, POSITION, ROLES, is_canonical, is_usual, tokens
+from foresite.files.lists import LISTS, list_of
 from foresite.files.words import is_flag, words_in
 
 WKT = r"(?i)\s*(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*(Z|M|ZM)?\s*\([-+\d\s.,()e]*"
@@ -29,6 +30,7 @@ class Casting:
         self.headings: dict[str, str] = {}
         self.referred_to = False
         """Whether a distance table uses the ids."""
+        self.usual: dict[str, str] = {}
         chosen = (inquiry.given(role) for role in ROLES[inquiry.table] if role not in ("id", NAME))
         self._reserved = {heading.casefold() for heading in chosen if heading}
 
@@ -75,12 +77,14 @@ class Casting:
 def cast_points(table: RawTable, inquiry: Inquiry, *, needs_place: bool) -> Casting:
     """Every role but id, name and demand, which wait for what the distance table tells."""
     casting = Casting(table.cells, inquiry)
-    casting.referred_to = not needs_place
+    casting.referred_to, casting.usual = not needs_place, table.usual
     if table.layer:
         casting.headings[GEOMETRY] = GEOMETRY
     else:
         _cast_place(casting, needs_place)
     for role in ROLES[inquiry.table]:
+        if role == BRAND or (role == "firm" and _holds_stores(inquiry)):
+            continue
         if role in SITE_WORDS:
             casting.cast(role, _columns_of_words(casting, role))
         elif role not in ("id", NAME, "demand", GEOMETRY, POSITION, *GEOGRAPHIC, *PLANAR):
@@ -93,6 +97,7 @@ def id_candidates(casting: Casting) -> list[str]:
     spare = casting.spare
     canonical = sorted((each for each in spare if is_canonical(each, "id")), key=lambda each: each != "id")
     usual = [each for role in ("id", NAME, "row number") for each in spare if is_usual(each, role)]
+    canonical = canonical or [each for each in spare if each == casting.usual.get("id")]
     lenient = casting.referred_to
     return canonical or [
         each for each in usual if tells_rows_apart(casting.cells[each], each if lenient else "")
@@ -120,8 +125,24 @@ def cast_the_rest(casting: Casting, matched_id: str | None) -> None:
     casting.cast(NAME, sorted(casting.named_for(NAME), key=lambda each: each != NAME)[:1])
     if casting.inquiry.table == "customers":
         _cast_demand(casting)
-    else:
+    elif not _holds_stores(casting.inquiry):
         _remark_on_unused(casting)
+
+
+def brand_column(casting: Casting) -> str | None:
+    """It may play another part too, such as the firm."""
+    cells, inquiry = casting.cells, casting.inquiry
+    named = sorted((each for each in cells if is_usual(each, BRAND)), key=lambda each: each != BRAND)
+    if _holds_stores(inquiry):
+        owners = (each for each in casting.spare if is_usual(each, "firm") or is_usual(each, "rival_stores"))
+        named += [e for e in owners if not looks_numeric(cells[e]) and None in words_in(cells[e], "firm")]
+    options = {**{each: each for each in cells}, NONE: "No column"}
+    chosen = inquiry.decide(BRAND, options, next(iter(named), NONE))
+    return None if chosen == NONE else chosen
+
+
+def _holds_stores(inquiry: Inquiry) -> bool:
+    return bool(LISTS.get(list_of(inquiry.name)))
 
 
 def _cast_place(casting: Casting, needed: bool) -> None:
@@ -154,7 +175,9 @@ def _cast_place(casting: Casting, needed: bool) -> None:
 def _cast_demand(casting: Casting) -> None:
     named, numbers = casting.named_for("demand"), casting.spare_numbers()
     cells = casting.cells
-    if len(named) == 1 and named != ["demand"]:
+    if not named and casting.usual.get("demand") in numbers:
+        named = [casting.usual["demand"]]
+    elif len(named) == 1 and named != ["demand"]:
         named = [*wider_counts(cells, named[0], [each for each in numbers if each not in named]), *named]
     elif named:
         named = list(dict.fromkeys([*likely_demands(cells, named), *named]))
@@ -180,7 +203,7 @@ def _remark_on_unused(casting: Casting) -> None:
     ):
         if unused and role not in casting.headings and inquiry.given(role) is None:
             cause = f"No column was taken as the {role}, so {meaning}; {quoted(unused[0])} is only shown"
-            remedy = f"To use it, choose it as {inquiry.table}.{role}."
+            remedy = f"To use it, choose it as {inquiry.name}.{role}."
             inquiry.remarks.append(Problem(cause, remedy, inquiry.file))
 
 

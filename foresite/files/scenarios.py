@@ -11,6 +11,7 @@ from foresite.core.scenario import Scenario
 from foresite.files.choices import Choices, Inquiry
 from foresite.files.decoding import as_utf8
 from foresite.files.json_text import parse_json
+from foresite.files.people import People
 from foresite.files.reading import OnNote, read_tables
 from foresite.files.source import Source
 from foresite.files.writing import write_file
@@ -59,20 +60,26 @@ def read_document(
     path: str | Path | None,
     choices: Choices | None = None,
     *,
-    tables: Mapping[str, str | Path | None] | None = None,
+    tables: Mapping[str, Any] | None = None,
+    people: People | None = None,
     on_note: OnNote | None = None,
 ) -> dict[str, Any]:
-    """A scenario file's content, with its tables read. The files in `tables` replace the scenario's own."""
+    """A scenario file's content, with its tables read. The files in `tables` replace the scenario's own.
+
+    `tables` may also have lists of stores, which join the sites.
+    """
     document: dict[str, Any] = {}
     if path is not None:
         document = _parsed(Source.at(path), choices or {}, on_note)
         named = (name for name in TABLES if isinstance(document.get(name), str))
         document |= {name: Path(path).parent / document[name].replace("\\", "/") for name in named}
-    given = {name: Path(file) for name, file in (tables or {}).items() if file is not None}
-    if given and document.get("travel") is not None:  # other points are timed anew; other distances win
+    given = {name: file for name, file in (tables or {}).items() if file is not None}
+    if (given or people) and document.get(
+        "travel"
+    ) is not None:  # other points are timed anew; other distances win
         document.pop("travel" if "distances" in given else "distances", None)
-    document |= given
-    return _with_tables_read(document, choices or {}, on_note)
+    document |= {name: given.pop(name) for name in TABLES if name in given}
+    return _with_tables_read(document, choices or {}, on_note, given, people)
 
 
 def _parsed(source: Source, choices: Choices, on_note: OnNote | None) -> dict[str, Any]:
@@ -89,7 +96,13 @@ def _parsed(source: Source, choices: Choices, on_note: OnNote | None) -> dict[st
     return document
 
 
-def _with_tables_read(document: dict[str, Any], choices: Choices, on_note: OnNote | None) -> dict[str, Any]:
+def _with_tables_read(
+    document: dict[str, Any],
+    choices: Choices,
+    on_note: OnNote | None,
+    stores: Mapping[str, Any] | None = None,
+    people: People | None = None,
+) -> dict[str, Any]:
     own = document.pop("read", None) or {}
     if not isinstance(own, dict):
         raise InputError(Problem("read is not a list of choices", 'Write it as {"customers.demand": "POP"}.'))
@@ -97,12 +110,17 @@ def _with_tables_read(document: dict[str, Any], choices: Choices, on_note: OnNot
     if missing := [name for name in TABLES[:2] if document.get(name) is None]:
         remedy = "Name a scenario file that has them, or pass --{0} FILE."
         raise InputError(*(Problem(f"There are no {name}", remedy.format(name)) for name in missing))
-    if not own and not choices and all(_is_as_saved(name, document.get(name)) for name in TABLES):
+    if not (own or choices or stores or people) and all(
+        _is_as_saved(name, document.get(name)) for name in TABLES
+    ):
         return document
     kept = {key: value for key, value in own.items() if key.split(".", 1)[-1] not in choices}
-    market = read_tables({name: document.get(name) for name in TABLES}, {**kept, **choices}).settled(on_note)
-    if market.distances is not None and market.units.distance and document.get("units") is None:
-        document["units"] = {"distance": market.units.distance}
+    tables = {name: document.get(name) for name in TABLES} | dict(stores or {})
+    market = read_tables(tables, {**kept, **choices}, people=people).settled(on_note)
+    if document.get("units") is None:
+        distance = "" if market.distances is None else market.units.distance
+        document["units"] = {"demand": market.units.demand, "distance": distance}
+    document["outline"] = market.outline or document.get("outline")
     return document | {name: getattr(market, name) for name in TABLES}
 
 

@@ -1,5 +1,6 @@
 """A file as the reader sees it: a name and bytes, wherever they came from."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -35,6 +36,15 @@ class Source:
     @property
     def suffix(self) -> str:
         return PurePosixPath(self.name).suffix.lower()
+
+
+def starts_with(path: Path, marks: tuple[bytes, ...]) -> bool:
+    """Without reading the rest. False for a pipe, which cannot be read twice, and if it cannot be read."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(max(map(len, marks))).startswith(marks)
+    return False
 
 
 def _content(path: Path) -> bytes:

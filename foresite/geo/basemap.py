@@ -32,7 +32,7 @@ def roads_in(network: Network, sheet: Sheet, window: tuple[float, ...]) -> dict[
     points, boxes = _placed(network, sheet)
     seen = (boxes[:, :2] <= (east, north)).all(axis=1) & (boxes[:, 2:] >= (west, south)).all(axis=1)
     listed = [kind for kinds in _RANKS for kind in kinds or ()]
-    shown = np.zeros(len(seen), dtype=np.bool_)
+    shown = np.zeros(len(boxes), dtype=np.bool_)
     for kinds in _RANKS:
         more = seen & (network.of_kinds(*kinds) if kinds else ~network.of_kinds(*listed, FERRY))
         if (room := _MOST_EDGES - shown.sum()) < more.sum():

@@ -17,7 +17,7 @@ def neighbourhoods(market: Market, most: int) -> tuple[Ints, Ints]:
         groups, across = np.unique(squares @ (1, 1j), return_inverse=True)[1], across * 0.9
     weights = market.customers["demand"].to_numpy() + 1e-12
     centres = np.column_stack([np.bincount(groups, weights * axis) for axis in points.T])
-    centres /= np.bincount(groups, weights)[:, None]
+    centres = centres / np.bincount(groups, weights)[:, None]
     nearest_first = np.argsort(np.hypot(*(points - centres[groups]).T), kind="stable")
     return nearest_first[np.unique(groups[nearest_first], return_index=True)[1]], groups
 
@@ -25,5 +25,5 @@ def neighbourhoods(market: Market, most: int) -> tuple[Ints, Ints]:
 def gathered(market: Market, most: int) -> tuple[Floats, Floats]:
     """At most so many customers' points, each with the demand of its neighbourhood, if that has any."""
     central, groups = neighbourhoods(market, most)
-    weights = np.bincount(groups, market.customers["demand"].to_numpy())
+    weights = np.bincount(groups, market.customers["demand"].to_numpy()).astype(float)
     return market.customer_points[central][weights > 0], weights[weights > 0]

@@ -48,7 +48,7 @@ def lines_of(given: Any, inquiry: Inquiry, mode: str) -> Lines:
         points, sizes, row = _shapes(table, inquiry)
         steps = np.append(distance_between(points[:-1], points[1:], geographic=True), 0)
         steps[np.cumsum(sizes) - 1] = 0
-        lengths = np.bincount(np.repeat(row, sizes), steps, len(table.cells))
+        lengths = np.bincount(np.repeat(row, sizes), steps, len(table.cells)).astype(float)
         passages = _Columns(table, inquiry, mode).passages(lengths)
     except UnansweredError:
         unanswered = (each for each in inquiry.decisions.values() if each.value is None)

@@ -22,6 +22,8 @@ PATIENCE_SECONDS = 1.5
 """How long a worker may take to answer a cancel before it is killed."""
 _PATIENCE_WHEN_ABANDONED = 10.0
 """Nobody waits for an abandoned job, and a warm worker is worth keeping."""
+_REVISED = {"foresight": "foresight, with the p-median plan"}
+"""Functions that now answer otherwise than in an earlier release, whose stored answers are passed over."""
 
 
 class Priority(IntEnum):
@@ -45,7 +47,8 @@ class Task(Generic[Answer]):
     @cached_property
     def key(self) -> str:
         """Equal for tasks that differ at most in their time limit."""
-        return digest(self.function.__name__, self.scenario.fingerprint, self.arguments)
+        name = self.function.__name__
+        return digest(_REVISED.get(name, name), self.scenario.fingerprint, self.arguments)
 
     @property
     def answer_type(self) -> Any:

@@ -9,12 +9,11 @@ from queue import Empty, SimpleQueue
 
 from distributed import Client, Future, KilledWorker, get_worker
 
-from foresite import __version__
 from foresite.analysis.sweeps.cells import Answered
 from foresite.core.errors import ForesiteError, MethodError, quoted
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
-from foresite.core.solving import solve
+from foresite.core.version import __version__
 from foresite.workspace.errors import MEMORY_REMEDY
 from foresite.workspace.jobs import Task
 from foresite.workspace.records import without_market
@@ -100,9 +99,8 @@ def _submitted(client: Client, tasks: Mapping[int, Task[Result]]) -> "dict[Futur
         return resolve_name(solver)(version, market, cell)
 
     def packed(task: Task[Result]) -> bytes:
-        return pickle.dumps(
-            (without_market(task.scenario), {**task.arguments, "time_limit": task.time_limit})
-        )
+        arguments = {**task.arguments, "time_limit": task.time_limit}
+        return pickle.dumps((task.function, without_market(task.scenario), arguments))
 
     market = client.submit(bytes, pickle.dumps(next(iter(tasks.values())).scenario.market), pure=False)
     return {
@@ -117,10 +115,10 @@ def _solve_cell(version: str, market: bytes, cell: bytes) -> Result | str:
         raise ImportError(f"This worker has Foresite {__version__}, not {version}")
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    parts, settings = pickle.loads(cell)
+    function, parts, settings = pickle.loads(cell)
     try:
         scenario = Scenario(pickle.loads(market), **parts)
-        return solve(scenario, **settings, cancelled=lambda: task.state == "cancelled")
+        return function(scenario, **settings, cancelled=lambda: task.state == "cancelled")
     except ForesiteError as error:
         return str(error)
 

@@ -55,7 +55,7 @@ class Sweeper:
         )
         self.grid = grid
         self.settings = settings
-        self.tasks = [solve_task(grid.scenario_at(index), settings) for index in range(len(grid.points))]
+        self.tasks = [self._task(index) for index in range(len(grid.points))]
         self._workspace = workspace
         self._warning = ""
         self._cells = [self._stored_cell(index) for index in range(len(self.tasks))]
@@ -94,6 +94,10 @@ class Sweeper:
             for index, answer in answers:
                 self._record(index, answer)
                 on_change()
+
+    def _task(self, index: int) -> Task[Any]:
+        """Its answer's `to_dict()` becomes the cell's summary."""
+        return solve_task(self.grid.scenario_at(index), self.settings)
 
     def _stored_cell(self, index: int) -> Cell:
         result = self._workspace.answers.find(self.tasks[index]) if self._workspace else None

@@ -64,7 +64,7 @@ class Graph:
             if network.lengths[inside].sum() > _ISLAND_SHARE * network.lengths[usable].sum():
                 break
         piece = np.where(inside, labels[network.tail], -1)
-        return piece, np.bincount(piece[inside], network.lengths[inside], count)
+        return piece, np.bincount(piece[inside], network.lengths[inside], count).astype(float)
 
     @cached_property
     def _indexes(self) -> list[RoadIndex]:

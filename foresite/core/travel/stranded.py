@@ -43,7 +43,7 @@ def stranded(market: "Market") -> Iterator[Problem]:
                 yield _named(cause, "The way to it is counted, in a straight line.", noun, table, remote)
         if cut_off.any():
             cause = "No road leads to a site from {}" if noun == "customer" else "No customer has a way to {}"
-            yield _named(cause, _remedy(travel), noun, table, cut_off)
+            yield _named(cause, _remedy(travel), noun, table, np.asarray(cut_off))
 
 
 def _remedy(travel: Travel) -> str:

@@ -11,6 +11,7 @@ from foresite.core.market import Market
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
+from foresite.figures.map.cell_layers import has_cells
 from foresite.figures.map.customer_layers import MOST_MARKS
 from foresite.figures.picture import Bounds, Shapes, Style
 from foresite.figures.text.tables import serving_firms
@@ -38,7 +39,7 @@ def land_layer(window: Bounds) -> Shapes:
 def shape_layers(market: Market, sheet: Sheet) -> tuple[Shapes, ...]:
     """The market's own edge, and the polygons that customers and sites came as."""
     edge = [sheet.place_area(area) for area in edge_of(market)]
-    tables = (market.customers[:_MOST_SHAPES], market.sites)
+    tables = (market.customers[: 0 if has_cells(market) else _MOST_SHAPES], market.sites)
     shapes = [
         sheet.place_area(each) for table in tables for each in shapes_of(table, geographic=market.geographic)
     ]

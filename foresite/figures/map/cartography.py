@@ -10,6 +10,7 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.map.area_layers import region_layers, shape_layers, trip_layers
+from foresite.figures.map.cell_layers import behind_cells, cell_layers, has_cells
 from foresite.figures.map.customer_layers import MOST_MARKS, customer_layers
 from foresite.figures.map.labels import site_labels
 from foresite.figures.map.road_layers import on_basemap, road_credit
@@ -40,8 +41,13 @@ class Cartographer:
         self.points = np.vstack([self._customers, sites])
         self._areas = list(shape_layers(market, sheet))
         self.extent = _extent(self.points, self._areas, market.geographic)
+        self._shows_demand = not any(layer.hides_demand for layer in overlay)
+        if has_cells(market):  # the cells themselves say who gets which ground
+            self._areas += cell_layers(scenario, result) if self._shows_demand else []
+        elif result is not None:
+            self._areas += region_layers(scenario, result, sheet)
         if result is not None:
-            self._areas += region_layers(scenario, result, sheet) + trip_layers(market, result, sheet)
+            self._areas += trip_layers(market, result, sheet)
         self._areas += spacing_layers(scenario, result, sheet) + relocation_layers(scenario, result, sheet)
         self._sites = site_layers(scenario, result, sites)
         self._labels = site_labels(
@@ -64,7 +70,8 @@ class Cartographer:
         """With the detail that suits `window`; by default the whole market."""
         window, geographic = window or self.whole_window, self.scenario.market.geographic
         customers = customer_layers(self.scenario, self.result, self._customers, window)
-        gathered = any("" in layer.ids for layer in customers)
+        gathered = any("" in layer.ids for layer in customers) and not has_cells(self.scenario.market)
+        customers = behind_cells(customers, self.scenario.market) if self._shows_demand else []
         notes = ("Nearby customers are drawn as one" if gathered else "", road_credit(self.scenario.market))
         return Picture(
             layers=[

@@ -38,7 +38,7 @@ def customer_layers(scenario: Scenario, result: Result | None, points: Floats, w
     """The customers, by who gets them. If there are many, neighbours are drawn as one."""
     market = scenario.market
     demand, ids = market.customers["demand"].to_numpy(), market.customers["id"].to_numpy(dtype=object)
-    fates, fate_of = _fates(scenario, result)
+    fates, fate_of = customer_fates(scenario, result)
     rows = np.arange(len(points))
     if len(rows) > MOST_MARKS:
         rows = np.flatnonzero(((points >= window[:2]) & (points <= window[2:])).all(axis=1))
@@ -76,7 +76,7 @@ def customer_layers(scenario: Scenario, result: Result | None, points: Floats, w
     ]
 
 
-def _fates(scenario: Scenario, result: Result | None) -> tuple[list[Fate], Ints]:
+def customer_fates(scenario: Scenario, result: Result | None) -> tuple[list[Fate], Ints]:
     """The classes of customer, and the class of each."""
     if result is None:
         return [_UNDECIDED], np.zeros(len(scenario.market.customers), dtype=np.int64)

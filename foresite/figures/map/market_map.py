@@ -15,6 +15,7 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.map.cartography import Cartographer
+from foresite.figures.map.cell_layers import opportunity_layers
 from foresite.figures.map.labels import FONT_SIZE
 from foresite.figures.markup import escaped
 from foresite.figures.picture import Layer, Marks, Picture, Shapes
@@ -28,6 +29,11 @@ _DIGITS = 6
 def market_map(scenario: Scenario, result: Result | None = None) -> go.Figure:
     """The market, and with a result the plan, the reply and who gets which customers."""
     return go.Figure(figure_of(Cartographer(scenario, result).picture()))
+
+
+def opportunity_map(scenario: Scenario) -> go.Figure:
+    """The market, shaded by what one more site of ours would win in each place, given today's stores."""
+    return go.Figure(figure_of(Cartographer(scenario, overlay=opportunity_layers(scenario)).picture()))
 
 
 def figure_of(picture: Picture) -> dict[str, Any]:
@@ -73,7 +79,7 @@ def _trace(layer: Layer, **meta: Any) -> dict[str, Any]:
 def _marks(layer: Marks) -> dict[str, Any]:
     style = layer.style
     return {
-        **_trace(layer, kind=layer.kind),
+        **_trace(layer, kind=layer.kind, brands=list(layer.brands)),
         "mode": "markers",
         "x": layer.points[:, 0].tolist(),
         "y": layer.points[:, 1].tolist(),
@@ -108,13 +114,18 @@ def _shapes(layer: Shapes, decimals: int) -> dict[str, Any]:
 def _labels(picture: Picture) -> dict[str, Any]:
     """Unseen markers keep each text clear of its site. The dashboard picks from `customdata` as it zooms."""
     labels, zoom = picture.labels, picture.zoom_to_fit(*_USUAL_SIZE)
+    marks = (layer for layer in picture.layers if isinstance(layer, Marks))
+    brands = {site: brand for layer in marks for site, brand in zip(layer.ids, layer.brands, strict=False)}
     return {
         "type": "scatter",
         "uid": "labels",
         "name": "labels",
         "showlegend": False,
         "hoverinfo": "skip",
-        "meta": {"switch": "Labels" if labels else ""},
+        "meta": {
+            "switch": "Labels" if labels else "",
+            "brands": [brands.get(label.site, "") for label in labels],
+        },
         "mode": "markers+text",
         "x": [float(label.x) for label in labels],
         "y": [float(label.y) for label in labels],

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from foresite.core.market import Market
+from foresite.core.market.brands import brand_of
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
@@ -16,12 +18,13 @@ from solvers.arrays import Bools, Floats
 _RING = 30.0
 _MANY_SITES = 40
 """Beyond this many trading sites their marks shrink."""
+_MOST_BRANDS = 12
 
 
 def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> list[Marks]:
     """A layer for each role, and then the rings. `points` are the sites' places on the sheet."""
     ids, tooltips = scenario.market.site_ids, site_tooltips(scenario, result)
-    roles = site_roles(scenario, result)
+    roles, switches = site_roles(scenario, result), _brand_switches(scenario.market)
     shrink = 0.8 if sum(role.sites.sum() for role in roles if role.trading) > _MANY_SITES else 1.0
 
     def marks(key: str, legend: str, style: Style, size: float, sites: Bools) -> Marks:
@@ -41,6 +44,7 @@ def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> li
                 tooltips=[tooltips[row] for row in rows],
                 kind="site",
                 ids=[ids[row] for row in rows],
+                brands=[switches[row] for row in rows] if any(switches) else (),
             )
         )
         taken |= role.sites
@@ -58,3 +62,16 @@ def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> li
         marks("banned", "Banned", solid("x", theme.INK), 13, site_mask(scenario, scenario.banned)),
     ]
     return layers + [ring for ring in rings if len(ring.points)]
+
+
+def _brand_switches(market: Market) -> list[str]:
+    """One entry a site, such as "Lidl (7)". The smallest brands share one."""
+    brands = brand_of(market).where(market.sites["status"].isin(["open", "closable"]))
+    brands = brands.mask(
+        brands.notna() & ~brands.isin(brands.value_counts().index[:_MOST_BRANDS]), "Other brands"
+    )
+    return (
+        brands.map({brand: f"{brand} ({count})" for brand, count in brands.value_counts().items()})
+        .fillna("")
+        .tolist()
+    )

@@ -16,7 +16,7 @@ from foresite.figures.text.tables import relocation_notes, trip_lengths
 from solvers.arrays import Ints
 
 _MOST_EXTRAS = 8
-_PLACE = {"id", columns.NAME, columns.SHAPE, *columns.PLANAR, *columns.GEOGRAPHIC}
+_PLACE = {"id", columns.CELL, columns.NAME, columns.SHAPE, *columns.PLANAR, *columns.GEOGRAPHIC}
 _WHOSE = {"leader": "Wins for us", "follower": "Wins for the rival"}
 
 
@@ -107,6 +107,8 @@ def _tooltip(row: dict[Any, Any], lines: list[str], unsaid: set[str]) -> str:
     title = f"<b>{escaped(row['id'])}</b>"
     if isinstance(name, str) and name != row["id"]:
         title = f"<b>{escaped(name)}</b> ({escaped(row['id'])})"
+    if not _is_blank(brand := row.get(columns.BRAND)):
+        lines, unsaid = [f"Brand: {brand}", *lines], {*unsaid, columns.BRAND}
     extras = [
         f"{column}: {f'{value:.10g}' if isinstance(value, float) else value}"
         for column, value in row.items()

@@ -45,7 +45,7 @@ def offer_kept(on_chosen: Callable[[Path], None], *, key: str) -> None:
             None,
             lambda path: f"{path.name} ({_megabytes(path.stat().st_size)})",
             key=key,
-            on_change=lambda: st.session_state[key] and on_chosen(st.session_state[key]),
+            on_change=lambda: on_chosen(st.session_state[key]) if st.session_state[key] else None,
         )
 
 

@@ -21,7 +21,7 @@ from solvers.algorithms.facility_location.problem import Problem, advantage, imp
 from solvers.algorithms.rows import CLOSED, FREE, OPEN, Statuses
 from solvers.algorithms.subgradient import descend, paced
 from solvers.algorithms.tree_search import branch, fix_by_reduced_cost, new_stack, next_node
-from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints
+from solvers.arrays import EQUAL_WITHIN, Bools, Floats, Ints, int64
 from solvers.jit.kernels import halted, kernel
 from solvers.tolerances import ROUNDING
 
@@ -145,7 +145,7 @@ def best_sites(
     free, usage, rows = len(stack.bound) - 2, node.dual.usage, problem.limits.rows
     best, visited = max(cutoff, value_of(problem, chosen)), 0
     first = chosen.copy()
-    top = next_node(stack, np.int64(0), rows, best + problem.slack)
+    top = next_node(stack, int64(0), rows, best + problem.slack)
     while top >= 0 and visited < nodes and not halted(flag):
         here = stack.status[top]
         # The root gets a short round first: its long one needs a good choice to aim at.

@@ -14,7 +14,7 @@ from solvers.algorithms.knapsack import knapsack_at_node
 from solvers.algorithms.rows import CLOSED, FREE, OPEN, Statuses, satisfies
 from solvers.algorithms.subgradient import descend, paced
 from solvers.algorithms.tree_search import branch, new_stack, next_node
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, int64
 from solvers.jit.kernels import halted, kernel, vector_kernel
 from solvers.models.nearest.constraints import Constraints, price_rules, rule_slopes
 from solvers.models.nearest.coverage import Coverage
@@ -55,8 +55,8 @@ def best_cover(
     dual, missed = np.zeros((2, len(weights) + len(rules.upper))), weights.copy()
     for row in range(dual.shape[1]):
         dual[0, row], dual[1, row] = (weights[row], weights[row]) if row < len(weights) else (0.0, np.inf)
-    stack, top, chosen = new_stack(root), np.int64(0), np.empty(len(best), np.bool_)
-    found, steps = -np.inf, np.int64(_ROOT_STEPS)
+    stack, top, chosen = new_stack(root), int64(0), np.empty(len(best), np.bool_)
+    found, steps = -np.inf, int64(_ROOT_STEPS)
     while found < enough and not halted(flag):
         top = next_node(stack, top, rules, -np.inf)
         if top < 0:
@@ -139,7 +139,7 @@ def _branching_site(
 
     by_row = np.zeros((4, len(prices)))
     slope, direction, lower, scale = by_row[0], by_row[1], by_row[2], by_row[3]
-    lowest, pace, stalled = np.inf, 1.5, np.int64(0)
+    lowest, pace, stalled = np.inf, 1.5, int64(0)
     for step in range(1 + steps_a_site * int(min(room / (cheapest + 1e-9), 12))):
         # The first step prices every customer in full, which often suffices.
         bound = 0.0
@@ -168,7 +168,7 @@ def _branching_site(
             for entry in range(start[site], start[site + 1] if taken[site] > 0.0 else 0):
                 slope[np.uint32(customers[entry])] += taken[site]
         rule_slopes(rules, taken, gains[richest], slope[first_rule:], scale[first_rule:])
-        lowest, pace, stalled = paced(bound, lowest, pace, stalled, np.int64(4))
+        lowest, pace, stalled = paced(bound, lowest, pace, stalled, int64(4))
         fall = pace * (bound - 0.995 * needed)
         if (
             pace < 0.02

@@ -100,7 +100,8 @@ export class Gestures {
       trace.customdata.forEach((id, index) => {
         const [x, y] = view.toPixel(trace.x[index], trace.y[index]);
         const distance = Math.hypot(x - left, y - top);
-        if (id && distance <= Math.min(nearest, Math.max(LEAST_REACH, trace.marker.size[index] * 0.65))) {
+        const isShown = trace.x[index] !== null;
+        if (id && isShown && distance <= Math.min(nearest, Math.max(LEAST_REACH, trace.marker.size[index] * 0.65))) {
           found = { name: { kind: trace.meta.kind, id }, mark: { curveNumber, pointNumber: index } };
           nearest = distance;
         }

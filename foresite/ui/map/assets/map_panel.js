@@ -73,7 +73,9 @@ class MapPanel {
     if (data.drawing !== shown?.drawing || data.view !== shown.view) {
       const drawing = JSON.parse(data.drawing);
       const switches = new Set(drawing.figure.data.map((trace) => trace.meta.switch).filter(Boolean));
-      this.controls.offer([...switches, ...(drawing.geographic && data.tiles ? [STREETS] : [])]);
+      const brands = new Set(drawing.figure.data.flatMap((trace) => trace.meta.brands ?? []).filter(Boolean));
+      const streets = drawing.geographic && data.tiles ? [STREETS] : [];
+      this.controls.offer([...switches, ...streets, ...[...brands].sort()]);
       fillLegend(this.legend, drawing, this.plot.hidden);
       this.plot.show(drawing, data.view !== shown?.view);
     }

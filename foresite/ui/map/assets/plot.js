@@ -120,6 +120,9 @@ export class Plot {
   #adapted(trace) {
     if (!trace.marker) return trace;
     const scale = this.scale();
+    const isOff = (at) => this.hidden.has(trace.meta.brands?.[at]);
+    // A mark without a position is neither drawn nor hit, and the others keep their index.
+    if (trace.meta.brands?.length) trace = { ...trace, x: trace.x.map((x, at) => (isOff(at) ? null : x)) };
     const marker =
       scale === 1 ? trace.marker : { ...trace.marker, size: trace.marker.size.map((size) => size * scale) };
     if (!trace.textfont) return { ...trace, marker };

@@ -1,0 +1,1 @@
+"""Fitting the distance decay and the attractiveness of stores to visits or sales."""
