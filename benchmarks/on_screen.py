@@ -17,6 +17,9 @@ _CHANGES = {
     "fortification": ("attack", (2, 1, 3, 5, 6, 7)),
     "limited-choice": ("margin", (4, 4.5, 5.5, 6, 6.5, 7)),
     "profit": ("margin", (0.8, 0.9, 1.1, 1.2, 1.3, 1.4)),
+    "coquimbo": ("radius", (5, 6, 7, 9, 10, 11)),
+    "helsinki": ("decay", (1.2, 1.4, 1.6, 1.8, 2.2, 2.4)),
+    "median": ("leader_budget", (2, 3, 4, 6, 7, 8)),
 }
 _RADII = ("radius", (30, 35, 50, 55, 60, 65))
 _NEW_ANSWER = """before => {
@@ -39,7 +42,7 @@ def waits_on_screen() -> dict[str, float]:
 def _wait_for(tab: Tab, name: str) -> float:
     parameter, values = _CHANGES.get(name, _RADII)
     tab.open("solve", example(name)).tick("Live").sees("Proven best")
-    field, seconds = tab.field(parameter_specs(name)[parameter].label), []
+    field, seconds = tab.field(parameter_specs(EXAMPLES[name].model)[parameter].label), []
     for value in values:
         time.sleep(2)  # a user reads the last answer, and its comparison with the naive plan ends
         before = tab.settle().page.locator(".big-figure").inner_text()

@@ -6,7 +6,7 @@ import time
 from statistics import median
 
 import foresite
-from foresite.datasets.examples import EXAMPLES, FOLDER, FRONT_PAGE, example
+from foresite.datasets.examples import EXAMPLES, example, file_of
 
 _REPEATS = 5
 
@@ -18,8 +18,8 @@ def waits() -> dict[str, float]:
     for name in EXAMPLES:
         assert foresite.solve(example(name)).method != "gurobi", "its times may not be published"
     seconds = {f"A change to the {name} example, on screen": wait for name, wait in waits_on_screen().items()}
-    command = [sys.executable, "-m", "foresite", "solve", str(FOLDER / f"{FRONT_PAGE}.json"), "--json"]
-    seconds[f"`foresite solve` on the {FRONT_PAGE} example, start to exit"] = median(
+    command = [sys.executable, "-m", "foresite", "solve", str(file_of("worst-case")), "--json"]
+    seconds["`foresite solve` on the worst-case example, start to exit"] = median(
         _wall_time(command) for _ in range(_REPEATS)
     )
     return seconds

@@ -4,6 +4,7 @@ import streamlit as st
 
 from foresite.ui.market_page.drawing import show_drawing
 from foresite.ui.market_page.editor import editor_of
+from foresite.ui.market_page.guide.path import show_path
 from foresite.ui.market_page.modes import pick_mode, show_preview
 from foresite.ui.market_page.overview import show_headcount, show_next_steps
 from foresite.ui.market_page.starters import STARTERS
@@ -23,6 +24,9 @@ with open_page("Market") as session:
             show_headcount(editor)
             show_table(editor)
             show_next_steps(editor)
+    elif mode == "Guided":
+        with panel:
+            show_path(session, canvas)
     elif mode == "Upload":
         with panel:
             show_upload_controls(session)

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from foresite.ui.rules_page.answer import show_answer
+from foresite.ui.rules_page.formats import show_formats
 from foresite.ui.rules_page.rule_list import show_rules
 from foresite.ui.rules_page.stores import show_closable_stores, toggle_stores
 from foresite.ui.shell.frame import open_page, require_market
@@ -32,5 +33,6 @@ with open_page("Rules") as session:
         answer = st.container(key="rules-answer", gap="xsmall")
         price_places = show_rules(session)
         show_closable_stores(session)
+        show_formats(session)
         with answer:  # last, because it may wait for a worker
             show_answer(session, running, run, price_places)

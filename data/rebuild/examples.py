@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from data.rebuild import cities
 from foresite import Market, Scenario, Units
 from foresite.core.distances import distance_matrix
 from foresite.datasets import examples, places
@@ -19,10 +20,10 @@ _PEOPLE_PER_KM2 = 3000
 
 
 def rebuild() -> None:
-    index = {}
+    index = {name: asdict(entry) for name, entry in cities.ENTRIES.items()}
     for scenario, sentence, method in _examples():
-        index[scenario.model] = asdict(Example(scenario.name, sentence, method))
-        save(scenario, examples.FOLDER / f"{scenario.model}.json")
+        index[scenario.model] = asdict(Example(scenario.name, sentence, scenario.model, method))
+        save(scenario, examples.file_of(scenario.model))
     examples.INDEX_FILE.write_text(json.dumps(index, indent=1) + "\n")
 
 

@@ -16,8 +16,8 @@ def neighbourhoods(market: Market, most: int) -> tuple[Ints, Ints]:
         squares = np.floor((points - points.min(axis=0)) / (span_of(points) or 1) * across)
         groups, across = np.unique(squares @ (1, 1j), return_inverse=True)[1], across * 0.9
     weights = market.customers["demand"].to_numpy() + 1e-12
-    centres = np.column_stack([np.bincount(groups, weights * axis) for axis in points.T])
-    centres = centres / np.bincount(groups, weights)[:, None]
+    sums = np.column_stack([np.bincount(groups, weights * axis) for axis in points.T])
+    centres = sums / np.bincount(groups, weights)[:, None]
     nearest_first = np.argsort(np.hypot(*(points - centres[groups]).T), kind="stable")
     return nearest_first[np.unique(groups[nearest_first], return_index=True)[1]], groups
 

@@ -73,10 +73,13 @@ def read_stores(
     points, areas = places_and_areas(np.array([each.shape for each in found]))
     names = [each.tags.get("name", "").strip() for each in found]
     brands = brands_of([each.tags.get("brand", "").split(";")[0].strip() for each in found], names)
+    unnamed = "Unnamed store"
     return pd.DataFrame(
         {
             "id": [each.id for each in found],
-            "name": pd.array([name or brand for name, brand in zip(names, brands, strict=True)], dtype="str"),
+            "name": pd.array(
+                [name or brand or unnamed for name, brand in zip(names, brands, strict=True)], dtype="str"
+            ),
             "brand": pd.array(brands, dtype="str"),
             "lon": points[:, 0],
             "lat": points[:, 1],

@@ -64,15 +64,16 @@ def region_layers(scenario: Scenario, result: Result, sheet: Sheet) -> list[Shap
         )
 
     split, layers = scenario.traits.choice == "split", []
-    if split:
+    shaded = has_cells(scenario.market)  # the cells have their own colours
+    if split and not shaded:
         for band, area in share_regions(scenario, result, len(theme.SHARE_RAMP)).items():
             layers.append(layer(f"shade-{band}", Style(fill=theme.SHARE_RAMP[band], opacity=0.62), [area]))
     regions = capture_regions(scenario, result)
     firms = dict(zip(scenario.market.site_ids, serving_firms(scenario, result), strict=True))
     for firm, colour in {"both": theme.MUTED, **theme.FIRM_COLOURS}.items():
         if areas := [area for site, area in regions.items() if firms[site] == firm]:
-            fill = 0.05 if scenario.traits.choice == "network" else 0.15
-            style = Style("" if split else colour, fill, colour, 1.1, line_opacity=0.6)
+            fill = 0.05 if shaded or scenario.traits.choice == "network" else 0.15
+            style = Style("" if split else colour, fill, colour, 0.7 if shaded else 1.1, line_opacity=0.6)
             layers.append(layer(f"{firm}-regions", style, areas))
     return layers
 

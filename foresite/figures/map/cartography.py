@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from foresite.core.errors import InputError
+from foresite.core.market import Market
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
@@ -41,13 +42,12 @@ class Cartographer:
         self.points = np.vstack([self._customers, sites])
         self._areas = list(shape_layers(market, sheet))
         self.extent = _extent(self.points, self._areas, market.geographic)
+        if not len(self.points) and len(ground := _ground(market, overlay, sheet)):
+            self.extent = _extent(ground, [], market.geographic)
         self._shows_demand = not any(layer.hides_demand for layer in overlay)
-        if has_cells(market):  # the cells themselves say who gets which ground
-            self._areas += cell_layers(scenario, result) if self._shows_demand else []
-        elif result is not None:
-            self._areas += region_layers(scenario, result, sheet)
+        self._areas += cell_layers(scenario, result) if self._shows_demand else []
         if result is not None:
-            self._areas += trip_layers(market, result, sheet)
+            self._areas += region_layers(scenario, result, sheet) + trip_layers(market, result, sheet)
         self._areas += spacing_layers(scenario, result, sheet) + relocation_layers(scenario, result, sheet)
         self._sites = site_layers(scenario, result, sites)
         self._labels = site_labels(
@@ -85,6 +85,15 @@ class Cartographer:
             background=theme.SEA if geographic else theme.GROUND,
             note=". ".join(filter(None, notes)),
         )
+
+
+def _ground(market: Market, overlay: Overlay, sheet: Sheet) -> Floats:
+    """What a market without points is about: the overlay's shapes, or else most of its roads."""
+    if shapes := [shape for layer in overlay if isinstance(layer, Shapes) for shape in layer.geometries]:
+        return shapely.total_bounds(shapes).reshape(2, 2)
+    if market.travel is None or (network := market.travel.network) is None:
+        return np.empty((0, 2))
+    return sheet.place(np.quantile(network.points, (0.002, 0.998), axis=0))  # a ferry may sail far away
 
 
 def _extent(points: Floats, areas: list[Shapes], geographic: bool) -> Bounds:

@@ -22,7 +22,7 @@ from solvers.arrays import Floats, Ints
 
 _MOST_CELLS = 10_000
 """More are drawn as crowds of points."""
-_OPACITIES = (0.07, 0.18, 0.34, 0.56)
+_OPACITIES = (0.12, 0.25, 0.42, 0.62)
 """From the emptiest cells to the fullest."""
 _GAIN_RAMP = ("#f1f5e4", "#cfe6b0", "#8fcb8a", "#3fa06a", "#0b6a47")
 """Green, which is neither firm's colour."""

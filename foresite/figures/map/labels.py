@@ -15,17 +15,24 @@ from foresite.figures.picture import Bounds, Label, Marks
 from solvers.arrays import Floats
 
 FONT_SIZE = 13
-SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
+SIDES = {
+    **{"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)},
+    **{"top right": (1, 1), "top left": (-1, 1), "bottom right": (1, -1), "bottom left": (-1, -1)},
+}
 _LETTER_WIDTH = 0.54 * FONT_SIZE
 _MOST_LABELS = 300
 _ROOM_FOR_A_CANDIDATE = 1.6
 """A candidate is named only at this many times the zoom that it needs, which keeps the map calm."""
+_NEW = ("plan", "reply")
+_CROWD, _ROOM_IN_A_CROWD = 25, 3
+"""Where more stores trade than this, today's are named only from this many times the zoom that fits all."""
+_SMALL_MAP = (520, 440)
 
 
 def site_labels(
     layers: Sequence[Marks], names: Mapping[str, str], extent: Bounds, *, with_candidates: bool
 ) -> list[Label]:
-    """The topmost layers are served first. Labels may cover candidates, but never a trading site."""
+    """The topmost layers are served first. A label may cover candidates; that of a new site, today's too."""
     sites = [layer for layer in reversed(layers) if layer.kind == "site"]
     trading = [layer for layer in sites if layer.is_trading]
     # A box is its point on the sheet, its centre's offset and half its size in pixels, and its least zoom.
@@ -36,6 +43,9 @@ def site_labels(
             for point, size in zip(layer.points, layer.sizes, strict=True)
         ]
     ).reshape(-1, 7)
+    is_new = [layer.key in _NEW for layer in trading for _ in layer.ids]
+    fitted = min(_SMALL_MAP[0] / (extent[2] - extent[0]), _SMALL_MAP[1] / (extent[3] - extent[1]))
+    earliest = _ROOM_IN_A_CROWD * fitted if len(boxes) > _CROWD else 0.0
     if not with_candidates or sum(len(layer.ids) for layer in sites) > _MOST_LABELS:
         sites = trading
     rings = {tuple(point): layer.sizes[0] / 2 for layer in layers if not layer.kind for point in layer.points}
@@ -45,16 +55,24 @@ def site_labels(
         for site, point, size in zip(layer.ids, layer.points, layer.sizes, strict=True):
             if site in labels or len(labels) == _MOST_LABELS:
                 continue
-            text, clearance = shortened(names[site], 24), max(size * 0.65, rings.get(tuple(point), 0)) + 1
+            text, clearance = (
+                shortened(names[site].removesuffix(f" ({site})"), 24),
+                max(size * 0.65, rings.get(tuple(point), 0)) + 1,
+            )
             half = np.array([_width(text) / 2 + 2, FONT_SIZE * 0.6])
             offsets = {side: np.array(way) * (half + clearance) for side, way in SIDES.items()}
+            obstacles = boxes[is_new] if layer.key in _NEW else boxes
             zooms = {
-                side: max(_least_zoom(point, offset, half, boxes), _zoom_to_stay_in(extent, point, offset))
-                for side, offset in offsets.items()
+                side: max(_least_zoom(point, at, half, obstacles), _zoom_to_stay_in(extent, point, at))
+                for side, at in offsets.items()
             }
-            side = min(zooms, key=zooms.__getitem__)
-            if np.isfinite(zooms[side]):
-                zoom = zooms[side] * (_ROOM_FOR_A_CANDIDATE if layer.switch else 1)
+            # Of the sides that are free on the whole map, the one that is soonest clear of every site.
+            ranks = {s: (max(zooms[s], fitted), _least_zoom(point, offsets[s], half, boxes)) for s in SIDES}
+            side = min(ranks, key=ranks.__getitem__)
+            if np.isfinite(zoom := zooms[side]):
+                if layer.key not in _NEW:
+                    zoom = max(zoom * (_ROOM_FOR_A_CANDIDATE if layer.switch else 1), earliest)
+                is_new.append(True)
                 labels[site] = Label(text, point[0], point[1], side, clearance, colour, zoom, site)
                 boxes = np.vstack([boxes, (*point, *offsets[side], *half, zoom)])
     return list(labels.values())

@@ -96,6 +96,9 @@ class _Painter:
             x, y = (left + 8) * _SCALE, (self.height + _MARGIN / 2 + (row + 0.5) * _LEGEND_ROW) * _SCALE
             if isinstance(layer, Marks):
                 self.mark(np.array([x, y]), layer.legend_size, layer.style)
+            elif layer is not None and layer.style.fill:
+                corners = (x - 7 * _SCALE, y - 5 * _SCALE, x + 7 * _SCALE, y + 5 * _SCALE)
+                self.draw.rectangle(corners, _ink(layer.style.fill, layer.style.opacity))
             elif layer is not None:
                 self._stroke([x - 8 * _SCALE, y, x + 8 * _SCALE, y], layer.style)
             self._write(x + 13 * _SCALE, y, text, theme.INK if layer else theme.MUTED)

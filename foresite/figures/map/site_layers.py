@@ -17,7 +17,8 @@ from solvers.arrays import Bools, Floats
 
 _RING = 30.0
 _MANY_SITES = 40
-"""Beyond this many trading sites their marks shrink."""
+"""Beyond this many trading sites the marks of today's shrink."""
+_TODAYS = ("open", "rival-open")
 _MOST_BRANDS = 12
 
 
@@ -25,7 +26,7 @@ def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> li
     """A layer for each role, and then the rings. `points` are the sites' places on the sheet."""
     ids, tooltips = scenario.market.site_ids, site_tooltips(scenario, result)
     roles, switches = site_roles(scenario, result), _brand_switches(scenario.market)
-    shrink = 0.8 if sum(role.sites.sum() for role in roles if role.trading) > _MANY_SITES else 1.0
+    shrink = 0.7 if sum(role.sites.sum() for role in roles if role.trading) > _MANY_SITES else 1.0
 
     def marks(key: str, legend: str, style: Style, size: float, sites: Bools) -> Marks:
         sizes = np.full(sites.sum(), size)
@@ -33,7 +34,9 @@ def site_layers(scenario: Scenario, result: Result | None, points: Floats) -> li
 
     layers, taken = [], np.zeros(len(ids), dtype=np.bool_)
     for role in roles:
-        layer = marks(role.key, role.label, role.style, role.size * shrink, role.sites)
+        factor = shrink if role.key in _TODAYS or role.sites.sum() > _MANY_SITES else 1.0
+        style = replace(role.style, width=role.style.width * factor)
+        layer = marks(role.key, role.label, style, role.size * factor, role.sites)
         rows = np.flatnonzero(role.sites)
         layers.append(
             replace(

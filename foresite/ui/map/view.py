@@ -94,6 +94,6 @@ def show_map(
 def _same_ground(old: Cartographer, new: Cartographer) -> bool:
     """Whether one is an edit of the other: at least half of the smaller market's points are in both."""
     if old.scenario.market.geographic != new.scenario.market.geographic or not len(old.points):
-        return False
+        return not (len(old.points) or len(new.points)) and old.extent == new.extent
     before, after = (np.unique(each.points @ (1, 1j)) for each in (old, new))
     return 2 * len(np.intersect1d(before, after, assume_unique=True)) >= min(len(before), len(after))

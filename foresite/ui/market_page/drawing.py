@@ -9,13 +9,14 @@ import streamlit as st
 
 from foresite.core.market import Market, editing
 from foresite.core.market.editing import Table
+from foresite.figures.picture import Overlay
 from foresite.ui.map.events import AreaDrawn, MapClick, MapEvent, PointClick, PointDrag, Tool
 from foresite.ui.map.view import show_map
 from foresite.ui.market_page.editor import Edit, Editor
 from foresite.ui.widgets.layout import MAP_HEIGHT
 from foresite.ui.widgets.text import guarded
 
-_TOOLBAR_HEIGHT = 34
+TOOLBAR_HEIGHT = 34
 _GRID_SITES = 25
 _TABLES: dict[str, Table] = {"customer": "customers", "site": "sites"}
 
@@ -46,7 +47,8 @@ PENS = {
 }
 
 
-def show_drawing(editor: Editor) -> None:
+def show_drawing(editor: Editor, overlay: Overlay = ()) -> None:
+    """The map with its tools."""
     mapless = editor.market.axes is None
     with st.container(key="market-tools", horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
         name = st.segmented_control(
@@ -70,9 +72,10 @@ def show_drawing(editor: Editor) -> None:
         show_map(
             editor.session.scenario,
             key="market-map",
-            height=MAP_HEIGHT - _TOOLBAR_HEIGHT,
+            height=MAP_HEIGHT - TOOLBAR_HEIGHT,
             tool=PENS[name].tool,
             on_events=partial(take_events, editor, name, grid_sites),
+            overlay=overlay,
         )
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from foresite.files.choices import NONE, Decision
 from foresite.files.headings import ROLES
+from foresite.files.lists import kind_of, list_of
 from foresite.files.reading import Reading
 from foresite.ui.market_page.words import LABELS
 from foresite.ui.widgets.text import plain
@@ -20,15 +21,13 @@ _CONTROL_WIDTH = 140
 def show_questions(reading: Reading, choose: Choose) -> None:
     for decision in reading.questions:
         with st.container(key=f"market-ask-{decision.key}", gap="xsmall"):
-            st.markdown(f"**{decision.table.capitalize()}:** {plain(decision.question)}.")
+            st.markdown(f"**{_title(decision.table)}:** {plain(decision.question)}.")
             _control(decision, choose, "question")
 
 
 def show_guesses(reading: Reading, tables: list[str], choose: Choose) -> None:
-    tables = [table for table in ROLES if table in tables]
-    for table, tab in zip(
-        tables, st.tabs([f"{table.capitalize()}: columns" for table in tables]), strict=True
-    ):
+    tables = sorted(tables, key=lambda table: (list(ROLES).index(kind_of(table)), table))
+    for table, tab in zip(tables, st.tabs([f"{_title(table)}: columns" for table in tables]), strict=True):
         decisions = sorted((each for each in reading.decisions if each.table == table), key=_place)
         with tab, st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             for decision in filter(_is_prominent, decisions):
@@ -42,12 +41,29 @@ def show_guesses(reading: Reading, tables: list[str], choose: Choose) -> None:
                     st.dataframe(reading.previews[table].iloc[:, :40].astype("str"), placeholder="")
 
 
+def show_all_guesses(reading: Reading, choose: Choose) -> None:
+    """Every guess behind one button, where there is no room for tabs."""
+    with st.popover("Columns"), st.container(width=4 * _CONTROL_WIDTH + 30):
+        for table in dict.fromkeys(each.table for each in reading.decisions if each.file != each.table):
+            st.caption(_title(table))
+            with st.container(horizontal=True, gap="xsmall"):
+                for decision in sorted(
+                    (each for each in reading.decisions if each.table == table), key=_place
+                ):
+                    _control(decision, choose, "guess")
+
+
+def _title(table: str) -> str:
+    """Such as "Rival stores 2"."""
+    return f"{list_of(table)} {table.removeprefix(list_of(table))}".replace("_", " ").strip().capitalize()
+
+
 def _place(decision: Decision) -> int:
     return list(LABELS).index(decision.topic.partition(".")[0])
 
 
 def _is_prominent(decision: Decision) -> bool:
-    if decision.topic in ROLES[decision.table]:
+    if decision.topic in ROLES[kind_of(decision.table)]:
         return decision.value != NONE or decision.topic in _ALWAYS_SHOWN
     several_sheets = decision.topic == "sheet" and len(decision.options) > 1
     return bool(decision.note) or decision.chosen or several_sheets or decision.topic in _ALWAYS_SHOWN

@@ -11,7 +11,7 @@ from foresite.ui.state.session import Session
 from foresite.ui.widgets.layout import MAP_HEIGHT
 from foresite.ui.widgets.text import guarded, notify, plain
 
-MODES = ("Edit", "Upload", "Real place", "Generate", "Blank")
+MODES = ("Edit", "Guided", "Upload", "Real place", "Generate", "Blank")
 _KEY = "market-mode"
 
 

@@ -18,7 +18,7 @@ def show_headcount(editor: Editor) -> None:
     market = editor.market
     if market.customers.empty and market.sites.empty:
         st.markdown(
-            "**An empty map.** Upload files, pick a real place, or draw with the tools above the map."
+            "**An empty map.** Follow the guided steps, upload files, or draw with the tools above the map."
         )
     else:
         st.markdown(f"**{plain(headcount(market))}**")

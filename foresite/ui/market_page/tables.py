@@ -20,6 +20,7 @@ _FIELDS: dict[Table, tuple[str, ...]] = {
     "customers": ("demand", "radius"),
     "sites": ("firm", "status", "cost", "follower_cost", "attractiveness"),
 }
+_TEXTS = ("id", columns.NAME, columns.BRAND)
 _NUMBERS = {each.name: each for each in (*columns.CUSTOMER_NUMBERS, *columns.SITE_NUMBERS)}
 
 
@@ -82,8 +83,10 @@ def _rows(editor: Editor) -> pd.DataFrame:
     shown = ["id", *_FIELDS[editor.table], *(editor.market.axes or ()), columns.NAME]
     if columns.NAME in table:
         shown.insert(1, shown.pop())
+    if columns.BRAND in table and editor.table == "sites":
+        shown.insert(shown.index("firm"), columns.BRAND)
     shown += [name for name in _NUMBERS if name in table and name not in shown]
-    rows = table.reindex(columns=shown).astype({columns.NAME: "str"})
+    rows = table.reindex(columns=shown).astype({name: "str" for name in _TEXTS if name in shown})
     rows.insert(0, _TICK, rows["id"].isin(editor.selected))
     revision, first = st.session_state.get("market-rows-first", (None, ()))
     if revision != editor.revision:
@@ -103,7 +106,7 @@ def _column(name: str) -> Any:
         return st.column_config.SelectboxColumn(
             options=words, format_func=lambda value: words[str(value)], required=True, **shared
         )
-    if name in ("id", columns.NAME):
+    if name in _TEXTS:
         return st.column_config.TextColumn(pinned=name == "id", **shared)
     if name in _NUMBERS:
         return st.column_config.NumberColumn(

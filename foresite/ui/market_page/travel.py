@@ -22,13 +22,13 @@ from foresite.roads.routers import Router, by_router, router_named
 from foresite.ui.market_page.editor import Editor
 from foresite.ui.market_page.travel_file import kept_upload, offer_download, offer_kept
 from foresite.ui.market_page.travel_settings import column_choices, show_settings
-from foresite.ui.market_page.travel_task import Task, is_done
 from foresite.ui.state.services import workspace
 from foresite.ui.widgets.controlled import controlled
+from foresite.ui.widgets.task import Task, is_done
 from foresite.ui.widgets.text import guarded, notify, plain, show_error, show_problems
 
 _STRAIGHT = "straight"
-_MEMO = "roads file"
+ROADS_MEMO = "roads file"
 """Kept with the scenario, so that another mode needs no second upload."""
 _LABELS = {_STRAIGHT: "Straight", "drive": "Drive", "walk": "Walk", "cycle": "Cycle"}
 
@@ -107,7 +107,7 @@ def _step_of(editor: Editor) -> _Step:
     if step is None or step.scenario not in (None, editor.session.id):
         if step is not None and step.task is not None:
             step.task.stop.set()
-        file = workspace().recall(editor.session.id, _MEMO) if editor.session.id else None
+        file = workspace().recall(editor.session.id, ROADS_MEMO) if editor.session.id else None
         step = st.session_state["travel-step"] = _Step(editor.session.id, Path(file) if file else None)
     step.scenario = editor.session.id
     return step
@@ -237,7 +237,7 @@ def _finish(editor: Editor, step: _Step) -> None:
         step.wanted = ""
         _apply(editor, timed)
         if step.file is not None:
-            workspace().remember(editor.session.saved_id(), _MEMO, str(step.file))
+            workspace().remember(editor.session.saved_id(), ROADS_MEMO, str(step.file))
     st.rerun()
 
 

@@ -18,6 +18,7 @@ LABELS = {
     "outside_utility": "Outside utility",
     "firm": "Firm",
     "status": "Status",
+    "brand": "Brand",
     "cost": "Cost",
     "follower_cost": "Rival's cost",
     "attractiveness": "Attractiveness",
@@ -27,6 +28,9 @@ LABELS = {
     "revenue": "Revenue",
     "rank": "Rank",
     "utility": "Utility",
+    "visits": "Visits",
+    "band": "Band",
+    "values": "The cells hold",
     "sheet": "Sheet or layer",
     "header": "Row of headings",
     "encoding": "Text encoding",
@@ -41,11 +45,18 @@ LABELS = {
 }
 VALUES = {
     "firm": {"either": "Either", "leader": "Ours", "follower": "Rival's"},
-    "status": {"candidate": "Candidate", "open": "Open", "required": "Required", "excluded": "Excluded"},
+    "status": {
+        "candidate": "Candidate",
+        "open": "Open",
+        "closable": "Closable",
+        "required": "Required",
+        "excluded": "Excluded",
+    },
 }
 HELP = {
     "firm": "Who may open the site, or whose store it is.",
-    "status": "Open: already trading. Required: must be in our plan. Excluded: as if absent.",
+    "status": "Open: already trading. Closable: ours, and the plan may close it. "
+    "Required: must be in our plan. Excluded: as if absent.",
     "cost": "What opening the site takes from a budget.",
     "follower_cost": "Blank: the same as our cost.",
     "attractiveness": "Counts only where customers split their spending.",

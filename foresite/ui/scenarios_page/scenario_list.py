@@ -63,7 +63,7 @@ def show_example_list(session: Session) -> None:
     eyebrow("Open an example")
     with st.container(gap="xsmall"):
         for name, entry in EXAMPLES.items():
-            label = f"**{plain(entry.title)}**  \n:small[{model_type(name).wording.question}]"
+            label = f"**{plain(entry.title)}**  \n:small[{model_type(entry.model).wording.question}]"
             if st.button(label, key=f"example-{name}", width="stretch", wrap=True):
                 open_example(session, name)
 

@@ -1,14 +1,11 @@
 """The Solve page's left column: the question, its parameters, and the button."""
 
-from dataclasses import replace
-from typing import Any
-
 import streamlit as st
 
 from foresite.analysis.closures import closable_stores
 from foresite.analysis.rule_edits import rules_in_force
-from foresite.core.numbers import budget_unit, counted
-from foresite.core.parameters import model_type, parameter_specs
+from foresite.core.numbers import counted
+from foresite.core.parameters import model_type
 from foresite.figures.text.summary import site_names
 from foresite.ui.state.navigation import PAGES
 from foresite.ui.state.session import Session
@@ -16,7 +13,7 @@ from foresite.ui.state.suggestions import resuggested, under_model
 from foresite.ui.widgets import manual
 from foresite.ui.widgets.layout import eyebrow
 from foresite.ui.widgets.methods import advanced_settings, method_picker, settings_for
-from foresite.ui.widgets.parameter_form import parameter_form
+from foresite.ui.widgets.scenario_parameters import show_parameters
 from foresite.ui.widgets.solve_status import answers_the_session, latest_solve, start_solve
 from foresite.ui.widgets.text import guarded, plain
 from solvers.models import MODELS
@@ -27,7 +24,7 @@ _PICKER = "model-picker"
 def solve_controls(session: Session) -> None:
     """Starts a solve when one is asked for, or when live solving finds the settings changed."""
     _model_picker(session)
-    _parameters(session, advanced=False)
+    show_parameters(session, advanced=False)
     _pins_and_bans(session)
     _rules(session)
     method_picker(session)
@@ -40,7 +37,7 @@ def solve_controls(session: Session) -> None:
             help="Solve again whenever a setting changes, and show what changed.",
         )
     with st.expander("Advanced", type="compact"):
-        _parameters(session, advanced=True)
+        show_parameters(session, advanced=True)
         advanced_settings(session)
         st.button(
             "Suggest values for this market",
@@ -80,21 +77,6 @@ def _model_picker(session: Session) -> None:
             wrap=True,
         )
         st.caption(scenario.wording.title, help=manual.introduction(f"models/{scenario.model}") or None)
-
-
-def _parameters(session: Session, *, advanced: bool) -> None:
-    def change(name: str, value: Any) -> None:
-        session.update(session.scenario.with_parameters(**{name: value}))
-
-    scenario = session.scenario
-    specs = [spec for spec in parameter_specs(scenario.model).values() if spec.advanced == advanced]
-    specs.sort(key=lambda spec: spec.unit != "cost")
-    if budget_unit(scenario.market) == "sites":
-        specs = [replace(spec, unit="sites") if spec.unit == "cost" else spec for spec in specs]
-    if not scenario.market.has_closable_stores:  # only closures can save money
-        specs = [replace(spec, minimum=0) if spec.name == "leader_budget" else spec for spec in specs]
-    key = f"parameter.{scenario.model}"
-    parameter_form(specs, scenario.parameters, key=key, units=scenario.market.units, on_change=change)
 
 
 def _rules(session: Session) -> None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from foresite.analysis.brand_shares import has_brand_shares
 from foresite.analysis.comparison import same_demand
 from foresite.analysis.differences import advantage
 from foresite.analysis.prices import has_prices
@@ -17,7 +18,7 @@ from foresite.ui.widgets.layout import MAP_HEIGHT, empty_state, eyebrow
 from foresite.ui.widgets.text import plain, show_problems
 from foresite.workspace.records import Run
 
-_VIEWS = ("Summary", "Sites", "How it was solved")
+_VIEWS = ("Summary", "Sites", "Brands", "How it was solved")
 _ENDINGS = {
     "time_limit": "The time limit ran out. Raise it under Advanced to search further.",
     "cancelled": "You cancelled the solve. This is the best plan that it had found.",
@@ -63,13 +64,17 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
                 for note in filter(None, [_ENDINGS.get(result.status), *result.notes]):
                     st.caption(plain(note))
                 _show_what_changed(run)
-        summary, sites, method = st.tabs(_VIEWS, key="answer-view", on_change="rerun")
+        views = [view for view in _VIEWS if view != "Brands" or has_brand_shares(scenario)]
+        summary, sites, *brands, method = st.tabs(views, key="answer-view", on_change="rerun")
         with summary:
             comparison = st.container(key="slot-comparison", gap="xsmall")
             result_view.show_totals(scenario, result)
         if sites.open:
             with sites:
                 result_view.show_sites(scenario, result)
+        if brands and brands[0].open:
+            with brands[0]:
+                result_view.show_brands(scenario, result)
         if method.open:
             with method:
                 result_view.show_method(scenario, result)

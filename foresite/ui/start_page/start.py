@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from foresite.core.market import Market
 from foresite.core.parameters import model_type
-from foresite.core.scenario import Scenario
 from foresite.datasets.examples import EXAMPLES, FRONT_PAGE, example, front_page_foresight
 from foresite.ui.map.view import show_map
+from foresite.ui.market_page.guide.path import start_blank
 from foresite.ui.market_page.modes import switch_to
 from foresite.ui.state.services import workspace
 from foresite.ui.state.session import Session, example_settings
@@ -43,8 +42,8 @@ def show_next_steps(session: Session) -> None:
         if st.button("Explore this example", type="primary"):
             open_example(session, FRONT_PAGE)
         if st.button("Bring your own market"):
-            session.start(Scenario.suggested(Market.empty(geographic=True)))
-            switch_to("Upload")
+            start_blank(session)
+            switch_to("Guided")
             session.go("Market")
     st.markdown("Or start from [another example](#examples).")
     if recent := workspace().scenarios()[:_RECENT]:
@@ -58,11 +57,11 @@ def show_next_steps(session: Session) -> None:
 
 
 def show_examples(session: Session) -> None:
-    """A card for each model's example."""
-    st.header("One example for each situation", anchor="examples")
-    with st.grid(4, min_column_width=260):
-        for name, entry in EXAMPLES.items():
-            wording = model_type(name).wording
+    """A card for each example but the one above."""
+    st.header("More examples, one for each situation", anchor="examples")
+    with st.grid(3, min_column_width=260):
+        for name, entry in (each for each in EXAMPLES.items() if each[0] != FRONT_PAGE):
+            wording = model_type(entry.model).wording
             with st.container(border=True, height="stretch", vertical_alignment="distribute"):
                 with st.container(gap="xsmall"):
                     st.subheader(wording.question, anchor=False)

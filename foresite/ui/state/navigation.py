@@ -3,6 +3,7 @@
 PAGES = {
     "Start": "app.py",
     "Market": "pages/market.py",
+    "Calibrate": "pages/calibrate.py",
     "Rules": "pages/rules.py",
     "Solve": "pages/solve.py",
     "What if": "pages/what_if.py",

@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+from typing import Any
 
 import streamlit as st
 
@@ -104,6 +105,14 @@ class Session:
             except StaleRevision:
                 self.notice = _BRANCHED
                 self.start(scenario.replace(name=f"{scenario.name} (copy)".strip()), settings)
+
+    def recall(self, topic: str) -> Any:
+        """What `remember` kept with this scenario, or None."""
+        return workspace().recall(self.id, topic) if self.id else None
+
+    def remember(self, topic: str, value: Any) -> None:
+        """Keep a page's own setting, as a JSON value, with the scenario."""
+        workspace().remember(self.saved_id(), topic, value)
 
     def changed_elsewhere(self) -> bool:
         """Raises `NotFound` if the scenario was deleted."""

@@ -1,7 +1,6 @@
 """Setting up a sweep. What is chosen here is kept with the scenario, so a refresh or a restart finds it."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -10,7 +9,6 @@ from foresite.analysis.sweeps.grid import Grid, parse_values
 from foresite.analysis.sweeps.suggested_values import suggested_values
 from foresite.analysis.sweeps.sweep import Sweeper
 from foresite.analysis.sweeps.variables import names_a_rule, variables
-from foresite.core.addresses import fixed_scheduler, is_local_only
 from foresite.core.numbers import counted
 from foresite.ui.state.services import pool, sweeps, workspace
 from foresite.ui.state.session import Session
@@ -18,6 +16,7 @@ from foresite.ui.widgets.controlled import controlled
 from foresite.ui.widgets.layout import eyebrow
 from foresite.ui.widgets.methods import METHOD_NAMES
 from foresite.ui.widgets.parameter_form import label_of
+from foresite.ui.widgets.scheduler import scheduler_of, scheduler_setting
 from foresite.ui.widgets.text import guarded, plain
 
 _NOTHING = "Nothing else"
@@ -45,7 +44,7 @@ def sweep_controls(session: Session) -> tuple[BackgroundSweep | None, bool]:
 def _remembered_vary(session: Session) -> list[list[str]]:
     """One or two pairs of a parameter's name and its values as typed."""
     specs = variables(session.scenario)
-    vary = [pair for pair in _recall(session, "sweep") or [] if pair[0] in specs]
+    vary = [pair for pair in session.recall("sweep") or [] if pair[0] in specs]
     first = min(specs, key=lambda name: (not specs[name].required, specs[name].advanced))
     return vary or [[first, suggested_values(session.scenario, first)]]
 
@@ -58,7 +57,7 @@ def _parameter_picker(session: Session, vary: list[list[str]], place: int, *, di
         others = [pair for pair in vary[place + 1 :] if pair[0] != new_name]
         if new_name != _NOTHING:
             others.insert(0, [new_name, new_text or suggested_values(scenario, new_name)])
-        _remember(session, "sweep", vary[:place] + others)
+        session.remember("sweep", vary[:place] + others)
 
     st.selectbox(
         "Second parameter" if place else "Parameter",
@@ -92,10 +91,10 @@ def _run_controls(session: Session, background: BackgroundSweep, running: bool) 
 
     @guarded()
     def start() -> None:
-        _remember(session, "sweep", _remembered_vary(session))
+        session.remember("sweep", _remembered_vary(session))
         # A value typed just before this click has been remembered, but is not yet in `background`.
         wanted = sweeps()[session.saved_id()] = _sweep_of(session, _remembered_vary(session), background)
-        wanted.start(pool().queue, _scheduler(session) or None)
+        wanted.start(pool().queue, scheduler_of(session) or None)
 
     st.button(
         "Run sweep",
@@ -109,39 +108,4 @@ def _run_controls(session: Session, background: BackgroundSweep, running: bool) 
     kept = f" Already solved: {solved:,}." if solved and not running else ""
     method = METHOD_NAMES[settings.method]
     st.caption(f"{counted(total, 'case')} by {method}, {limit}, as set on the Solve page.{kept}")
-    _scheduler_setting(session, disabled=running)
-
-
-def _scheduler_setting(session: Session, *, disabled: bool) -> None:
-    address = _scheduler(session)
-    with st.expander("On a cluster" if address else f"On this computer, {pool().queue.size} at a time"):
-        if not _may_choose_scheduler():
-            st.caption(
-                plain(address or "Whoever runs this server can name a Dask scheduler in its settings.")
-            )
-            return
-        st.text_input(
-            "Dask scheduler",
-            placeholder="tcp://host:8786",
-            help="Empty means this computer. Use only a cluster that you trust: it receives the market.",
-            disabled=disabled,
-            **controlled("scheduler", address, lambda text: _remember(session, "scheduler", text.strip())),
-        )
-
-
-def _may_choose_scheduler() -> bool:
-    """A scheduler can run code on the server, so on a shared one only its owner may name it."""
-    return fixed_scheduler() is None and is_local_only(st.get_option("server.address"))
-
-
-def _scheduler(session: Session) -> str:
-    chosen = _recall(session, "scheduler") if _may_choose_scheduler() else fixed_scheduler()
-    return chosen or ""
-
-
-def _recall(session: Session, topic: str) -> Any:
-    return workspace().recall(session.id, topic) if session.id else None
-
-
-def _remember(session: Session, topic: str, value: Any) -> None:
-    workspace().remember(session.saved_id(), topic, value)
+    scheduler_setting(session, disabled=running)

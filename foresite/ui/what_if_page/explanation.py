@@ -7,9 +7,11 @@ from streamlit.delta_generator import DeltaGenerator
 from foresite.analysis.closures import changes
 from foresite.analysis.explain import ClosureRole, Explanation, explain
 from foresite.analysis.next_best import Alternative, next_best
+from foresite.analysis.opening_order import opening_order
 from foresite.core.numbers import with_unit
 from foresite.core.scenario import Scenario
 from foresite.figures.text.claims import given
+from foresite.figures.text.planning import order_rows, order_title
 from foresite.figures.text.summary import objective_amount, site_names
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
@@ -42,6 +44,7 @@ def show_explanation(session: Session, map_area: DeltaGenerator) -> None:
     if explanation := answer_of(pool().analyse(explain, run), "Taking each site away", key="explain"):
         _show_sites(run.scenario, explanation)
         _show_closures(run.scenario, explanation)
+    _show_order(run)
     eyebrow(given(run.scenario, "The next best plans"))
     _show_next_best(session, run)
 
@@ -86,6 +89,17 @@ def _show_closures(scenario: Scenario, explanation: Explanation) -> None:
     labels = scenario.market.site_labels
     if explanation.closures:
         figure_rows((f"Closing {labels[role.site]}", given_up(role)) for role in explanation.closures)
+
+
+def _show_order(run: Run) -> None:
+    if not run.scenario.takes_rules or len(run.result.leader_sites) < 2:
+        return
+    folded = st.expander("In which order to open them", key="order", on_change="rerun", type="compact")
+    if folded.open:
+        with folded:
+            if order := answer_of(pool().analyse(opening_order, run), "Trying each order", key="order"):
+                figure_rows(order_rows(run.scenario, order))
+                st.caption(f"{order_title(order)}. Each value is after the rival's best reply to that step.")
 
 
 def _show_next_best(session: Session, run: Run) -> None:

@@ -18,6 +18,7 @@ from foresite.datasets.examples import front_page_foresight
 from foresite.figures.charts.bars import foresight_bars, model_bars, rule_bars
 from foresite.figures.charts.progress import progress_chart
 from foresite.figures.roles import CLOSED
+from foresite.figures.text.brands import TAKEN, brand_table
 from foresite.figures.text.claims import bound_label, price_sentence, standing
 from foresite.figures.text.facts import budget_use
 from foresite.figures.text.summary import (
@@ -32,7 +33,7 @@ from foresite.figures.text.summary import (
 from foresite.figures.text.tables import site_table
 from foresite.ui.state.services import pool
 from foresite.ui.widgets.job_view import answer_of
-from foresite.ui.widgets.layout import big_figure, figure_rows, show_bars
+from foresite.ui.widgets.layout import big_figure, eyebrow, figure_rows, show_bars
 from foresite.ui.widgets.methods import METHOD_NAMES
 from foresite.ui.widgets.text import plain
 from foresite.workspace.jobs import Answer
@@ -171,6 +172,21 @@ def show_sites(scenario: Scenario, result: Result) -> None:
     demand = with_unit("Demand", "demand", scenario.market.units)
     table = table[["Site", demand, "Role"]]  # what fits beside the map; the exports have the rest
     st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand per site")
+
+
+def show_brands(scenario: Scenario, result: Result) -> None:
+    """Each brand before and after, and whom our new sites take their demand from."""
+    table = brand_table(scenario, result)
+    assert table is not None
+    losers = table[table[TAKEN] > 0].sort_values(TAKEN, ascending=False)
+    table = table.drop(columns=TAKEN)
+    st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand by brand")
+    if len(losers):
+        eyebrow("Our new sites take from")
+        units = scenario.market.units
+        figure_rows(
+            (name, amount(lost, "demand", units)) for name, lost in losers[["Brand", TAKEN]].to_numpy()
+        )
 
 
 def show_method(scenario: Scenario, result: Result) -> None:

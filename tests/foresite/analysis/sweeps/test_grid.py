@@ -3,7 +3,8 @@ import pytest
 from foresite import InputError
 from foresite.analysis.sweeps.grid import Grid, parse_values, parse_vary
 from foresite.analysis.sweeps.suggested_values import suggested_values
-from foresite.datasets.examples import EXAMPLES, example
+from foresite.datasets.examples import example
+from solvers.models import MODELS
 from tests.support.street import street
 
 
@@ -46,7 +47,7 @@ def test_mistakes_are_refused_before_any_work(options, words):
         Grid(street(), parse_vary(options))
 
 
-@pytest.mark.parametrize("model", EXAMPLES)
+@pytest.mark.parametrize("model", MODELS)
 def test_every_parameter_has_valid_suggested_values_with_its_own_among_them(model):
     scenario = example(model)
     for name, own in scenario.parameters.items():

@@ -1,4 +1,4 @@
-"""Long work on roads in a thread of its own, so that the page shows its progress and can stop it."""
+"""Long work in a thread of its own, so that the page shows its progress and can stop it."""
 
 import threading
 from collections.abc import Callable

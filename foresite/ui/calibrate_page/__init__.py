@@ -1,0 +1,4 @@
+"""The Calibrate page."""
+
+MAP_HEIGHT = 555
+"""Under the row of views, in a window of 768 pixels."""

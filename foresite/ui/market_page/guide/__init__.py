@@ -1,0 +1,1 @@
+"""The guided path: area, people, stores and brands, candidates, travel, solve."""
