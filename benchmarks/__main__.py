@@ -12,6 +12,8 @@ from typing import Any
 
 import psutil
 
+from benchmarks import chains, roads
+from benchmarks.calibration import fits
 from benchmarks.comparison import compare
 from benchmarks.heuristic import hit_rates
 from benchmarks.measure import measure
@@ -20,21 +22,34 @@ from benchmarks.rows import ROWS, Row
 from benchmarks.waiting import waits
 
 RESULTS = Path(__file__).with_name("results.json")
-WITHOUT_ROWS: dict[str, Callable[[], Any]] = {"heuristic": hit_rates, "waiting": waits}
-SECTIONS = [*dict.fromkeys(row.section for row in ROWS), *WITHOUT_ROWS]
-_PUBLIC = {row.section for row in ROWS if row.is_public}
+WITHOUT_ROWS: dict[str, Callable[[], Any]] = {"heuristic": hit_rates, "waiting": waits, "calibration": fits}
+FROM_A_FOLDER: dict[str, tuple[str, Callable[[Path], Any]]] = {
+    "chains": ("chains", chains.reach),
+    "rules": ("chains", chains.under_rules),
+    "minutes": ("public", roads.accuracy),
+    "roads": ("public", roads.speed),
+}
+"""With the option that names it."""
+SECTIONS = [*dict.fromkeys(row.section for row in ROWS), *WITHOUT_ROWS, *FROM_A_FOLDER]
+_NEEDS = {row.section: "public" for row in ROWS if row.is_public} | {
+    k: v[0] for k, v in FROM_A_FOLDER.items()
+}
 
 
 def main(words: list[str] | None = None) -> None:
     """A section is replaced whole, so that its figures always come from one run."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all but long")
-    parser.add_argument("--public", type=Path, help="the folder that holds chen/, lin-tian/ and guo/")
+    parser.add_argument(
+        "--public", type=Path, help="the folder that holds chen/, lin-tian/, guo/ and places/"
+    )
+    parser.add_argument("--chains", type=Path, help="the folder that holds czechia/, poland/ and germany/")
     parser.add_argument("--only", help="print the rows whose 'section: model: row' matches, and keep nothing")
     arguments = parser.parse_args(words)
-    possible = [each for each in SECTIONS if arguments.public or each not in _PUBLIC]
+    possible = [each for each in SECTIONS if each not in _NEEDS or getattr(arguments, _NEEDS[each])]
     if refused := set(arguments.sections) - set(possible):
-        parser.error(f"{min(refused)} {'needs --public' if min(refused) in _PUBLIC else 'is not a section'}")
+        first = min(refused)
+        parser.error(f"{first} needs --{_NEEDS[first]}" if first in _NEEDS else f"{first} is not a section")
     if arguments.only:
         for row in ROWS:
             if row.section in possible and re.search(arguments.only, row.key):
@@ -43,6 +58,8 @@ def main(words: list[str] | None = None) -> None:
     for section in arguments.sections or [each for each in possible if each != "long"]:
         source, loads = _commit(), [os.getloadavg()[1]]
         found = {section: WITHOUT_ROWS[section]()} if section in WITHOUT_ROWS else {}
+        if section in FROM_A_FOLDER:
+            found[section] = FROM_A_FOLDER[section][1](getattr(arguments, _NEEDS[section]))
         for row in (row for row in ROWS if row.section == section):
             found[row.key] = _measured(row, arguments.public)
             loads.append(os.getloadavg()[1])

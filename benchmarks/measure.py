@@ -16,11 +16,11 @@ Measurement = dict[str, Any]
 
 def measure(row: Row, public: Path | None) -> Measurement:
     """Our method by the clock, and in the section `auto` our branch-and-cut too. They must agree."""
-    _apart(_solve, row, public, 0.5)  # compiles, which would count towards the peak
-    measured = _apart(_solve, row, public, row.limit)
+    apart(_solve, row, public, 0.5)  # compiles, which would count towards the peak
+    measured = apart(_solve, row, public, row.limit)
     if row.section == "auto":
-        _apart(_solve, row, public, 0.5, "scip")
-        measured["scip"] = _apart(_solve, row, public, row.limit, "scip")
+        apart(_solve, row, public, 0.5, "scip")
+        measured["scip"] = apart(_solve, row, public, row.limit, "scip")
         require_agreement(row, measured, measured["scip"])
     return measured
 
@@ -30,7 +30,8 @@ def publishable_method(scenario: foresite.Scenario) -> str:
     return scenario.game().fastest_method().replace("gurobi", "scip")
 
 
-def _apart(function: Any, *arguments: Any) -> Measurement:
+def apart(function: Any, *arguments: Any) -> Any:
+    """The call, in a new process."""
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
         return process.submit(function, *arguments).result()
 
@@ -40,12 +41,11 @@ def _solve(row: Row, public: Path | None, limit: float, method: str = "") -> Mea
     method = method or publishable_method(scenario)
     started, processor_time = time.perf_counter(), time.process_time()
     result = foresite.solve(scenario, method, limit)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return {
         **result.model_dump(include={"method", "status", "objective", "exact", "bound", "gap"}),
         "seconds": round(result.seconds, 4),
         "cores_used": round((time.process_time() - processor_time) / (time.perf_counter() - started), 2),
-        "megabytes": round(peak),
+        "megabytes": peak_megabytes(),
         "pairs": len(scenario.market.customers) * len(scenario.market.sites),
         "minimise": scenario.traits.minimise,
     }
@@ -58,3 +58,12 @@ def require_agreement(row: Row, first: Measurement, second: Measurement) -> None
         judged = one["exact"] and other["bound"] is not None
         if judged and sign * (one["objective"] - other["bound"]) > 2e-6 * abs(one["objective"]):
             raise SystemExit(f"{row.key}: the value {one['objective']} beats the bound {other['bound']}")
+
+
+def peak_megabytes() -> int:
+    """On Linux the usual counter starts from the parent's size."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) // 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
+        2**20 if sys.platform == "darwin" else 2**10
+    )

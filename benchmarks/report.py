@@ -11,6 +11,14 @@ from benchmarks.rows import COMPARED, ROWS, SEEDS, Row
 from foresite.core.locations import DOCS
 
 PAGE = DOCS / "benchmarks.md"
+_HEADINGS = {
+    "chains": ("Model", "Czechia, 1,000 × 80", "Poland, 2,000 × 150", "Germany, 5,000 × 300"),
+    "rules": ("Model", "No rules", "Two rules", "And closures", "Last over first"),
+    "minutes": ("Place", "Mode", "Trips", "Missing", "Within 15 %", "Correlation", "Median ratio"),
+    "roads": ("Network", "Table", "Seconds", "Processor, s", "One more site, s", "MB"),
+    "calibration": ("Rows", "Zones × stores", "Estimates", "Seconds", "MB"),
+}
+"""Of the sections that keep their table's lines as they are."""
 
 
 def write_report(results: dict[str, Any]) -> None:
@@ -54,6 +62,7 @@ def with_tables(text: str, results: dict[str, Any]) -> str:
             ("Work", "Seconds"), ((k, _seconds(v)) for k, v in results.get("waiting", {}).items())
         ),
         **{section: _plain_table(results, section) for section in ("reach", "scale", "public", "long")},
+        **{section: _table(heading, results.get(section, [])) for section, heading in _HEADINGS.items()},
     }
     for name, block in blocks.items():
         if how := results.get(f"{name}: how"):

@@ -1,13 +1,9 @@
 """Minutes by road: how near they are to OSRM's, and what a real and a very large network cost."""
 
 import os
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +12,7 @@ import osmium
 import pandas as pd
 
 import foresite
+from benchmarks.measure import apart, peak_megabytes
 from foresite.core.market import editing
 from solvers.arrays import Floats
 
@@ -40,8 +37,8 @@ def accuracy(public: Path) -> list[list[Any]]:
         trips = trips[trips["minutes"] > _SHORTEST_MINUTES]
         ours, theirs = trips["distance"], trips["minutes"]
         within = float(((ours / theirs - 1).abs() <= _TOLERANCE).mean())
-        figures = [within, float(ours.corr(theirs)), float((ours / theirs).median())]
-        lines.append([folder.name, mode, len(trips), int(ours.isna().sum()), *(round(x, 4) for x in figures)])
+        figures = [f"{100 * within:.1f} %", f"{ours.corr(theirs):.4f}", f"{(ours / theirs).median():.3f}"]
+        lines.append([folder.name, mode, len(trips), int(ours.isna().sum()), *figures])
     return lines
 
 
@@ -52,13 +49,13 @@ def speed(public: Path) -> list[list[Any]]:
     assert streets is not None
     homes = streets.points[np.repeat(streets.of_kinds("residential"), streets.sizes)]
     spots = random.choice(homes, 2_201) + random.normal(0, 0.0003, (2_201, 2))
-    lines = [["Malta", *_apart(malta, spots, 2_000)]]
+    lines = [["Malta", *apart(_measure, malta, spots, 2_000)]]
     with tempfile.TemporaryDirectory() as folder:
         for nodes, customers in _GENERATED:
             side, file = round(nodes**0.5), Path(folder, f"{nodes}.osm.pbf")
             write_grid(file, side)
             spots = random.uniform(0, (side - 1) * _BLOCK_DEGREES, (customers + 301, 2))
-            lines.append([f"Grid of {side**2:,} junctions", *_apart(file, spots, customers)])
+            lines.append([f"Grid of {side**2:,} junctions", *apart(_measure, file, spots, customers)])
     return lines
 
 
@@ -88,11 +85,6 @@ def _grid_lines(side: int) -> Iterator[str]:
             yield f"w{way} Thighway={kind},name=Street{row}{one_way} N{nodes}\n"
 
 
-def _apart(file: Path, spots: Floats, customers: int) -> list[Any]:
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
-        return process.submit(_measure, file, spots, customers).result()
-
-
 def _measure(file: Path, spots: Floats, customers: int) -> list[Any]:
     """The last spot is the site that is added afterwards."""
     *rows, added = pd.DataFrame(spots, columns=["lon", "lat"]).to_dict("records")
@@ -101,19 +93,16 @@ def _measure(file: Path, spots: Floats, customers: int) -> list[Any]:
         os.environ["FORESITE_HOME"] = home
         market, wall, processor = _timed(lambda: by_road(market, file, on_note=lambda _note: None))
         _, _, one_more = _timed(lambda: editing.add_rows(market, "sites", [added]))
-    return [f"{customers:,} × {len(rows) - customers}", wall, processor, one_more, _peak_megabytes()]
+    return [
+        f"{customers:,} × {len(rows) - customers}",
+        round(wall, 1),
+        round(processor, 1),
+        one_more,
+        peak_megabytes(),
+    ]
 
 
 def _timed(work: Callable[[], foresite.Market]) -> tuple[foresite.Market, float, float]:
     wall, processor = time.perf_counter(), time.process_time()
     market = work()
     return market, round(time.perf_counter() - wall, 3), round(time.process_time() - processor, 3)
-
-
-def _peak_megabytes() -> int:
-    """On Linux the usual counter starts from the parent's size."""
-    if (status := Path("/proc/self/status")).exists():
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) // 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (
-        2**20 if sys.platform == "darwin" else 2**10
-    )

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
 BLOCK = re.compile(r"^```(\w*)[ \t]*([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^foresite ((?:solve|evaluate|sweep) .*)", re.MULTILINE)
+COMMAND = re.compile(r"^foresite ((?:solve|evaluate|sweep|calibrate|today|robustness) .*)", re.MULTILINE)
 
 
 def examples_of(page):

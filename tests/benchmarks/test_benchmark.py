@@ -74,8 +74,8 @@ def test_the_page_shows_the_kept_results_and_no_gurobi_time():
     assert "gurobi" not in command.RESULTS.read_text()
 
 
-def test_the_side_by_side_rows_cover_every_model():
-    assert {row.model for row in SIDE_BY_SIDE} == set(MODELS)
+def test_the_side_by_side_rows_cover_every_model_of_the_first_release():
+    assert {row.model for row in SIDE_BY_SIDE} == set(MODELS) - {"median"}
 
 
 def test_another_checkout_that_proves_another_value_is_caught(tmp_path, monkeypatch, capsys):

@@ -13,7 +13,7 @@ def test_the_front_page_shows_a_solved_example_and_leads_into_it(tab):
     picture = MapDriver(tab.open().page)
     assert sorted(picture.ids("plan")) == sorted(three.foresighted.leader_sites)
     expect(picture.map).to_be_in_viewport(ratio=1)
-    for words in (EXAMPLES[FRONT_PAGE].sentence, "GeoNames (CC BY 4.0)", "invented"):
+    for words in (EXAMPLES[FRONT_PAGE].sentence, "OpenStreetMap contributors", "invented"):
         tab.sees(words)
     for result in (three.promised, three.naive, three.foresighted):
         tab.sees(f"{result.objective:,.0f} people")

@@ -7,6 +7,7 @@ import pytest
 
 import foresite
 from foresite.cli import main
+from tests.support.shoppers import survey, town
 from tests.support.street import street
 
 CONTRACT = {
@@ -154,3 +155,17 @@ def test_a_target_gives_the_least_budget_and_the_order_of_opening(run):
 
 def test_only_a_closable_store_can_be_closed(run):
     assert "not a closable store" in run("evaluate street.json --close park", status=2).err
+
+
+def test_calibrate_applies_a_fit_whose_plan_is_then_tested(run):
+    market = town(zones=40, stores=10, ours=3, candidates=4)
+    for name, table in {"c": market.customers, "s": market.sites, "v": survey(market)}.items():
+        table.to_csv(f"{name}.csv", index=False)
+    fit = "calibrate --customers c.csv --sites s.csv --visits v.csv --attribute area"
+    found = json.loads(run(f"{fit} --json").out)
+    assert (found["decay"], found["exponents"]["area"]) == pytest.approx((1.7, 0.7), abs=0.15)
+    assert found["standard_errors"].keys() == {"decay", "area"}
+    assert "Twice as far" in run(f"{fit} --apply fitted.json").out
+    assert "Overlap" in run("today fitted.json").out
+    assert "3 draws" in run("robustness fitted.json --draws 3 --range demand=80%..120% --no-keep").out
+    assert "either visits or sales" in run("calibrate fitted.json", status=2).err

@@ -19,6 +19,22 @@ def test_each_model_has_an_example_that_its_method_proves(model):
     assert "invented" in scenario.notes
 
 
+@pytest.mark.parametrize(
+    ("city", "mode", "people"), [("coquimbo", "drive", 451_834), ("helsinki", "walk", 10_000)]
+)
+def test_a_city_holds_its_roads_and_says_what_is_invented(city, mode, people):
+    scenario = foresite.example(city)
+    market = scenario.market
+    assert (market.travel.mode, market.customers["demand"].sum()) == (mode, pytest.approx(people))
+    assert market.travel.minutes(market.customer_points, market.site_points[:1]) == pytest.approx(
+        market.instance.distance[:, :1], abs=0.002
+    )
+    assert foresite.solve(scenario, EXAMPLES[city].method).status == "optimal"
+    assert "OpenStreetMap" in scenario.notes
+    assert "invented" in scenario.notes
+    assert foresite.example() == foresite.example("worst-case")
+
+
 def test_the_front_page_shows_what_a_solve_gives_today():
     scenario, stored = foresite.example(FRONT_PAGE), front_page_foresight()
     fresh = foresite.foresight(scenario)

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from foresite import MethodError, solve
+from foresite import MethodError, robustness, solve
 from foresite.analysis.sweeps.sweep import sweep
 from foresite.core.locations import ROOT
 from foresite.workspace.storage.store import Workspace
@@ -155,3 +155,9 @@ def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "foresite.analysis.sweeps.cluster", None)
     with pytest.raises(MethodError, match="`cluster` extra"):
         sweep(street(), {"radius": [5]}, scheduler="unused")
+
+
+def test_draws_are_solved_there_as_they_are_here(cluster):
+    cluster.add_workers(1)
+    asked = street(), ["park"], {"demand": (0.2, 1.8), "follower_budget": (0, 2)}
+    assert robustness(*asked, draws=4, scheduler=cluster.address).losses == robustness(*asked, draws=4).losses

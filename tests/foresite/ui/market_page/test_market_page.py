@@ -111,3 +111,15 @@ def test_a_real_place_and_a_generated_market(app):
     assert saved(press(app, "Use this market")).name == "Iceland"
     labelled(switch(app, "Generate").number_input, "Cells a side").set_value(5).run()
     assert len(saved(press(app, "Use this market")).market.customers) == 25
+
+
+def test_three_lists_are_uploaded_each_by_itself(app):
+    upload(switch(app, "Upload"), "Customers", CUSTOMERS)
+    for label in ("Sites", "Our stores", "Rivals' stores"):
+        upload(app, label, "id,lon,lat\n1,8.5,47.4\n")
+    sites = saved(press(app, "Use this market")).market.sites
+    assert sites[["firm", "status"]].to_numpy().tolist() == [
+        ["either", "candidate"],
+        ["leader", "open"],
+        ["follower", "open"],
+    ]

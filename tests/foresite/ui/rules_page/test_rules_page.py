@@ -81,3 +81,12 @@ def test_every_offered_rule_fits_the_market_and_outlives_a_change_of_model():
     scenario = chain(*starters(chain()).values())
     assert len(scenario.rules) == 5
     assert under_model(under_model(scenario, "fortification"), "huff").rules == scenario.rules
+
+
+def test_formats_are_built_for_every_candidate_and_undone(dashboard):
+    app = dashboard.open("Rules", street())
+    labelled(app.button, "Offer these").click().run()
+    assert set(saved(app).market.sites["store_format"].dropna()) == {"Small", "Large"}
+    assert len(saved(app).rules) == 1
+    labelled(app.button, "Undo the formats").click().run()
+    assert saved(app) == street()

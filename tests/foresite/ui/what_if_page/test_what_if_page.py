@@ -64,3 +64,22 @@ def test_explain_solves_first_and_offers_the_next_best_plans(dashboard):
 
     labelled(app.button, "Try it").click().run()
     assert app.multiselect[0].value == ["dock"]
+
+
+def test_a_target_gives_the_least_budget_or_what_can_be_reached(dashboard):
+    app = view(dashboard.open("What if", street()), "Target")
+    run_until(app.text_input(key="target").set_value("90").run(), "A budget of 2 sites reaches 90 people")
+    assert "No cheaper plan does" in words(app)
+    app.text_input(key="target").set_value("200%").run()
+    while not app.error:
+        app.run()
+    assert "no plan" in words(app).lower()
+
+
+def test_the_order_of_opening_is_shown_on_request(dashboard):
+    app = view(run_until(dashboard.open("What if", street(leader_budget=2)), "solver's plan"), "Explain")
+    while "Order of opening (proven best)" not in words(app):
+        assert not app.error
+        app.session_state["order"] = True
+        app.run()
+    assert "1. Open Park" in words(app)
