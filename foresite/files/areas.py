@@ -70,7 +70,7 @@ def _box(sides: Any) -> shapely.Geometry:
 
 
 def _layer(source: Source) -> Any:
-    inquiry = Inquiry("area", source.name, {})
+    inquiry = Inquiry("sites", source.name, {}, name="area")
     try:
         table = open_table(source, inquiry)
     except UnansweredError:

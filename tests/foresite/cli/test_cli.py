@@ -148,7 +148,7 @@ def test_a_target_gives_the_least_budget_and_the_order_of_opening(run):
     assert (answer["status"], answer["budget_used"], answer["objective"]) == ("optimal", 2, 90)
     assert [step["value"] for step in answer["order"]["steps"]] == [60, 90]
     printed = run("solve street.json --target 61 --order").out
-    assert "A budget of 2 reaches 61 people. No cheaper plan does." in printed
+    assert "A budget of 2 sites reaches 61 people. No cheaper plan does." in printed
     assert "1. Open Park" in printed
     assert "no plan" in run("solve street.json --target 101%", status=2).err
 

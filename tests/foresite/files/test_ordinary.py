@@ -293,7 +293,8 @@ def test_all_folders_of_a_web_map_are_sites():
         point = f"<Point><coordinates>{lon},52.4</coordinates></Point>"
         return f"<Folder><name>{name}</name><Placemark><name>At {lon}</name>{point}</Placemark></Folder>"
 
-    kml = f"<kml><Document>{folder('Stores', -1.5)}{folder('Rivals', -1.4)}</Document></kml>"
+    folders = folder("Stores", -1.5) + folder("Rivals", -1.4)
+    kml = f'<?xml version="1.0"?><kml><Document>{folders}</Document></kml>'
     assert read(TOWNS, kml, firm__stores="leader").sites["firm"].tolist() == ["leader", "follower"]
 
 

@@ -103,7 +103,8 @@ def test_a_failed_upload_lists_its_problems_and_changes_nothing(app):
 def test_distances_alone_join_the_open_market(app):
     upload(switch(app, "Upload"), "Distances", "id,A,B\n007,1,2\n008,3,4\n009,5,6\n")
     assert saved(press(app, "Use this market")).market.instance.distance[2].tolist() == [5, 6]
-    assert saved(press(app, "Use straight lines")).market == read()
+    labelled(app.segmented_control, "How do customers travel").set_value("straight").run()
+    assert saved(app).market == read()
 
 
 def test_a_real_place_and_a_generated_market(app):
