@@ -21,6 +21,7 @@ from foresite.files.scenarios import load, save
 
 if TYPE_CHECKING:
     from foresite.analysis.brand_shares import brand_shares
+    from foresite.analysis.bridge import bridge
     from foresite.analysis.comparison import compare
     from foresite.analysis.cross_check import cross_check
     from foresite.analysis.explain import explain
@@ -56,6 +57,7 @@ _MODULE_OF = {
     "Workspace": "workspace.storage.store",
     "apply_fit": "calibration.applying",
     "brand_shares": "analysis.brand_shares",
+    "bridge": "analysis.bridge",
     "by_road": "roads.reading",
     "by_router": "roads.routers",
     "calibrate": "calibration.fitting",
@@ -105,6 +107,7 @@ __all__ = [
     "Workspace",
     "apply_fit",
     "brand_shares",
+    "bridge",
     "by_road",
     "by_router",
     "calibrate",

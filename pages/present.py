@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from foresite.ui.present_page.slide_show import show_slides
+from foresite.ui.present_page.slide_show import pick_plan, show_slides
 from foresite.ui.shell.frame import open_page, require_market
 from foresite.ui.widgets.export_menu import export_buttons
 from foresite.ui.widgets.layout import empty_state, eyebrow
@@ -18,12 +18,13 @@ with open_page("Present") as session:
         st.stop()
     stage, files = st.columns([81, 19], gap="medium")
     with files:
+        run = pick_plan(run)
         eyebrow("Export")
         buttons = st.container()
         foresight, prices = foresight_of(run), prices_of(run)
         with buttons:
             export_buttons(run.scenario, run.result, foresight, prices, key="export")
-        st.caption("The report opens without a network and prints well. The layers open in a GIS.")
+        st.caption("The slides can be edited. The report needs no network, and prints well.")
         if session.is_out_of_date(run):
             st.warning(
                 "Out of date: this shows the scenario as it was last solved.", icon=":material/history:"

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from foresite.cli.options import Request
@@ -10,7 +11,8 @@ from foresite.cli.printing import remark
 from foresite.cli.roads import table_choices, timed
 from foresite.core.cautions import cautions
 from foresite.core.document import TABLES
-from foresite.core.market import Market
+from foresite.core.errors import InputError, Problem, nearest_name, quoted
+from foresite.core.market import Market, Units
 from foresite.core.market.brands import with_brands
 from foresite.core.parameters import carried_over, parameter_specs
 from foresite.core.scenario import DEFAULT_MODEL, Scenario
@@ -53,9 +55,24 @@ def scenario_of(
     wished = {wish: ids_in(ids) for wish, ids in wishes.items() if ids}
     scenario = Scenario.from_dict(document if request.candidates else document | wished)
     scenario = scenario.with_market(_completed(scenario.market, request)).replace(**wished)
+    scenario = _named(scenario, request)
     for caution in () if any_budget else cautions(scenario):
         remark(f"Warning: {caution}")
     return scenario
+
+
+def _named(scenario: Scenario, request: Request) -> Scenario:
+    words = dict(each.partition("=")[::2] for each in request.unit or ())
+    market, known = scenario.market, asdict(scenario.market.units)
+    for key in words.keys() - known.keys():
+        raise InputError(Problem(f"--unit has no key {quoted(key)}", nearest_name(key, known)))
+    market = market.replace(units=Units(**known | words)) if words else market
+    notes = f"{scenario.notes} The candidate sites are proposed, not real plots.".strip()
+    return scenario.replace(
+        market=market,
+        name=request.name or scenario.name,
+        notes=notes if request.candidates else scenario.notes,
+    )
 
 
 def _people(request: Request) -> People | None:

@@ -68,6 +68,8 @@ class Request:
     travel: TravelSettings = None
     router: RouterAddress = None
     read: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help=READ_HELP)] = None
+    name: Annotated[str | None, Option(metavar="TEXT", help="The title of the report and the slides.")] = None
+    unit: Annotated[list[str] | None, Option(metavar="KEY=WORD", help="Of demand, distance or money.")] = None
     model: Annotated[str | None, Option(metavar="NAME", help=", ".join(MODELS) + ".")] = None
     pin: Annotated[list[str] | None, Option(metavar="ID,ID", help="Sites that the plan must hold.")] = None
     ban: Annotated[list[str] | None, Option(metavar="ID,ID", help="Sites that it may not hold.")] = None

@@ -35,6 +35,11 @@ def cautions(scenario: Scenario) -> list[Problem]:
     return [*found, *(_unused_size(scenario.market) if "decay" in scenario.parameters else ())]
 
 
+def market_cautions(market: Market) -> list[Problem]:
+    """Those that hold whatever the model and its settings."""
+    return list(_cautions(market, None, uses_radius=False))
+
+
 def with_cautions(function: _Function) -> _Function:
     """The public form of a function of a scenario, which first issues its cautions as warnings."""
 

@@ -2,12 +2,14 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from foresite.core.errors import InputError, Problem, nearest_name, quoted
 from foresite.core.locations import DATA
 from foresite.core.market import Market, Units
 from foresite.core.scenario import Scenario
+from solvers.arrays import Floats
 
 TOWNS_FILE = DATA / "towns.parquet"
 CREDIT = "Towns and populations: GeoNames (CC BY 4.0). Outlines: Natural Earth."
@@ -76,6 +78,23 @@ def place_scenario(
     )
     caveat = "GeoNames lists some cities' districts beside the city, so their people can count twice."
     return Scenario.suggested(market, name=name, notes=f"{CREDIT} {caveat}")
+
+
+def name_of_place(points: Floats) -> str:
+    """The city, region or country that longitudes and latitudes cover; empty if they span several."""
+    towns = _towns()
+    low, high = np.quantile(points, (0.01, 0.99), axis=0) * _STEPS_PER_DEGREE + [[-10], [10]]
+    within = towns[towns["lon"].between(low[0], high[0]) & towns["lat"].between(low[1], high[1])]
+    if within.empty:
+        return ""
+    for level in ("country_name", "region_name"):
+        shares = within.groupby(level, observed=True)["population"].sum()
+        whole = towns["population"][towns[level] == shares.idxmax()].sum() if len(shares) else np.inf
+        if shares.max() > 0.8 * whole and shares.max() > 0.5 * shares.sum() and len(within) > 5:
+            return str(shares.idxmax())
+    return (
+        str(within["name"][within["population"].idxmax()]) if (high - low).max() < _STEPS_PER_DEGREE else ""
+    )
 
 
 def _names(towns: pd.DataFrame, level: str) -> dict[str, str]:

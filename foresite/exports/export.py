@@ -41,8 +41,10 @@ class Format:
 
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
 FORMATS = (
     Format("Report (HTML)", ".html", "text/html", "report:report_html", tells_story=True),
+    Format("Slides (PowerPoint)", ".pptx", _SLIDES, "slides:slides_pptx", tells_story=True),
     Format("Map (PNG)", ".png", "image/png", "report:map_png", needs_coordinates=True),
     Format("Workbook (Excel)", ".xlsx", _WORKBOOK, "spreadsheets:workbook", tells_story=True),
     Format("Sites (CSV)", ".csv", "text/csv", "spreadsheets:sites_csv"),
@@ -83,8 +85,8 @@ def export(
     """Write a result in the format that the name's ending asks for, and return the files written.
 
     "plan.csv" holds the sites, and "plan-customers.csv" comes with it.
-    With `foresight`, the report and the workbook also compare the plan with the naive one. They give the
-    `prices` of the scenario's restrictions, which are worked out here if they are left out.
+    With `foresight`, the report, the slides and the workbook also compare the plan with the naive one.
+    They give the `prices` of the scenario's restrictions, which are worked out here if left out.
     """
     path, formats = Path(path), formats_for(path)
     if prices is None and any(each.tells_story for each in formats):

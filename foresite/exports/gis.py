@@ -36,6 +36,7 @@ def result_layers(scenario: Scenario, result: Result) -> dict[str, gpd.GeoDataFr
         [(site, market.site_labels[site], firms[site], held[site]) for site in regions],
         columns=["site", "name", "firm", "demand"],
     ).astype({"demand": float})
+    region_table["run_by"] = region_table["site"].map(sites.set_index("id")["run_by"])
 
     def layer(table: pd.DataFrame, geometries: np.ndarray) -> gpd.GeoDataFrame:
         return gpd.GeoDataFrame(

@@ -12,14 +12,15 @@ from foresite.core.numbers import number
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.charts.bars import foresight_bars, model_bars, rule_bars
+from foresite.figures.charts.bars import bridge_bars, foresight_bars, model_bars, rule_bars
 from foresite.figures.map.cartography import Cartographer
 from foresite.figures.map.painter import png_of
 from foresite.figures.text.brands import brand_table
+from foresite.figures.text.bridge import bridge_sentence, bridge_spans
 from foresite.figures.text.claims import standing
-from foresite.figures.text.facts import assumptions, outcome_facts, proof_facts
+from foresite.figures.text.facts import assumptions, compared_plans, outcome_facts, proof_facts
 from foresite.figures.text.fit import fit_facts
-from foresite.figures.text.summary import foresight_sentence, plain_summary, sentence_case
+from foresite.figures.text.summary import achievement, foresight_sentence, plain_summary, sentence_case
 from foresite.figures.text.tables import require_result_to_fit, site_table
 from foresite.geo.territory import NO_COORDINATES
 
@@ -34,8 +35,9 @@ _TEMPLATES.filters["number"] = number
 
 
 def map_png(scenario: Scenario, result: Result | None = None) -> bytes:
-    """The map as a picture, with its legend."""
-    return png_of(Cartographer(scenario, result).picture())
+    """The map as a picture, with a title, its legend, a scale bar and its credits."""
+    title = [scenario.name or "Location plan", f"This plan {achievement(scenario, result)}" if result else ""]
+    return png_of(Cartographer(scenario, result).picture(), ". ".join(filter(None, title)))
 
 
 def report_html(
@@ -43,17 +45,24 @@ def report_html(
 ) -> bytes:
     """The plan, its map and figures, what it rests on and how sure it is."""
     require_result_to_fit(scenario, result)
+    spans = bridge_spans(scenario, result)
+    bridge = bridge_sentence(scenario, spans) if spans else ""
+    summary = plain_summary(scenario, result, [each for each in prices if each.rule is None])
     page = _TEMPLATES.get_template("report.html").render(
         theme=theme,
         title=scenario.name or "Location plan",
         question=scenario.wording.question,
         today=date.today().isoformat(),
         status=sentence_case(standing(scenario, result)),
-        summary=plain_summary(scenario, result, [each for each in prices if each.rule is None]),
+        summary=[each for each in summary if each != bridge],
+        bridge=bridge,
+        bridge_chart=spans and bridge_bars(scenario, spans),
+        compared=foresight and compared_plans(scenario, foresight),
         rule_chart=rule_bars(scenario, prices),
         comparison=foresight and " ".join([foresight_sentence(scenario, foresight), *foresight.notes]),
         comparison_chart=foresight and foresight_bars(scenario, foresight),
-        map=scenario.market.axes and base64.b64encode(map_png(scenario, result)).decode(),
+        map=scenario.market.axes
+        and base64.b64encode(png_of(Cartographer(scenario, result).picture())).decode(),
         no_map=NO_COORDINATES,
         outcome=outcome_facts(scenario, result),
         model_chart=model_bars(scenario, result),

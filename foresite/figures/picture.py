@@ -104,6 +104,11 @@ class Picture:
     geographic: bool
     background: str
     note: str = ""
+    credit: str = ""
+    """For the bundled data, where the picture leaves the dashboard."""
+    ground_unit: float = 1.0
+    """The length on the ground of one unit of the sheet, at the middle of the map."""
+    unit: str = ""
 
     @property
     def legend(self) -> list[Shapes | Marks]:

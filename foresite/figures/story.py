@@ -6,14 +6,22 @@ from dataclasses import dataclass
 from foresite.analysis.closures import changes
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
-from foresite.core.numbers import number, unit_word
+from foresite.core.numbers import amount, number, unit_word
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
-from foresite.figures.charts.bars import BarChart, foresight_bars, model_bars, rule_bars
+from foresite.figures.charts.bars import BarChart, bridge_bars, foresight_bars, model_bars, rule_bars
+from foresite.figures.text.bridge import bridge_sentence, bridge_spans, net_gain
 from foresite.figures.text.claims import price_sentence, proof_sentence
 from foresite.figures.text.facts import market_size, rival_conduct, total_demand
-from foresite.figures.text.summary import action, change_phrase, measure_name, relocation_names, site_names
+from foresite.figures.text.summary import (
+    achievement,
+    action,
+    change_phrase,
+    measure_name,
+    relocation_names,
+    site_names,
+)
 
 
 @dataclass(frozen=True)
@@ -46,14 +54,18 @@ _TITLES = {
 def story(
     scenario: Scenario, result: Result, foresight: Foresight | None, prices: Sequence[Price] = ()
 ) -> list[Slide]:
-    """Without a naive plan to compare with, the story is the market, our plan and its figures."""
+    """The bridge leads. Without a naive plan to compare with, the market, our plan and its figures follow."""
     wording = scenario.wording
     costs = [price_sentence(scenario, each) for each in prices if each.rule is None]
     claim = " ".join([proof_sentence(scenario, result, "Our plan"), *costs])
     if foresight is None:
         text = f"{_plan(scenario, result)} {claim}"
         condition = "" if scenario.traits.rival == "absent" else wording.opposed
-        slides = [_market(scenario), _valued(scenario, "Our plan", result, condition, text)]
+        slides = [
+            *_bridge(scenario, result),
+            _market(scenario),
+            _valued(scenario, "Our plan", result, condition, text),
+        ]
         if chart := model_bars(scenario, result):
             slides.append(_valued(scenario, "The figures", result, condition, "", chart=chart))
         return slides + _rules(scenario, prices)
@@ -61,6 +73,7 @@ def story(
     promised, naive, ours = foresight.promised, foresight.naive, foresight.unanswered
     naive_plan = _plan(scenario, promised) if changes(promised) else f"{wording.naive}."
     return [
+        *_bridge(scenario, result),
         _market(scenario),
         _valued(scenario, titles.naive, promised, wording.unopposed, naive_plan, theme.MUTED),
         _valued(
@@ -71,6 +84,36 @@ def story(
         _gain(scenario, foresight, claim),
         *_rules(scenario, prices),
     ]
+
+
+def proposal(scenario: Scenario, result: Result, foresight: Foresight | None) -> Slide:
+    """The whole case on one slide, for a deck that is read without its presenter. A line a point."""
+    points, units = [_plan(scenario, result)], scenario.market.units
+    if (spans := bridge_spans(scenario, result)) and spans[0].change:
+        gain = net_gain(spans)
+        change, today = (amount(each, "demand", units) for each in (abs(gain), spans[0].change))
+        points.append(f"We hold {change} {'less' if gain < 0 else 'more'} than today's {today}.")
+    if foresight is not None:
+        others = {f"{scenario.wording.naive} (the naive plan)": foresight.naive}
+        if foresight.median and set(changes(foresight.median)) != set(changes(foresight.naive)):
+            others["The plan with the shortest trips"] = foresight.median
+        for name, other in others.items():
+            change = change_phrase(scenario, other, result)
+            points.append(f"{name} {achievement(scenario, other)}; ours {change or 'does the same'}.")
+    points.append(proof_sentence(scenario, result, "Our plan"))
+    condition = "" if scenario.traits.rival == "absent" else scenario.wording.opposed
+    title = f"{scenario.name}: the proposal" if scenario.name else "The proposal"
+    return _valued(scenario, title, result, condition, "\n".join(points))
+
+
+def _bridge(scenario: Scenario, result: Result) -> list[Slide]:
+    if not (spans := bridge_spans(scenario, result)):
+        return []
+    gain, unit = net_gain(spans), unit_word("demand", scenario.market.units)
+    text = f"{_plan(scenario, result)} {bridge_sentence(scenario, spans)}"
+    figure = ("" if result.exact else "≈ ") + "+" * (gain > 0) + number(gain)
+    caption = "Against today" + f", {scenario.wording.opposed}" * (scenario.traits.rival != "absent")
+    return [Slide("From today to after", figure, unit, caption, text, chart=bridge_bars(scenario, spans))]
 
 
 def _market(scenario: Scenario) -> Slide:

@@ -4,6 +4,7 @@ from typing import Any
 
 LEADER = "#0072b2"
 FOLLOWER = "#d55e00"
+GAIN = "#72b0d7"
 UNSERVED = "#98a1af"
 ASIDE = "#8a4f9e"
 """Sites that belong to neither the plan nor the reply, such as the plan in hindsight."""
@@ -23,6 +24,8 @@ BORDER = "#c5cad1"
 FIRM_COLOURS = {"leader": LEADER, "follower": FOLLOWER}
 SHARE_RAMP = ("#e3edf5", "#b2d2e8", "#72b0d7", "#2b8bc9", "#005fa3")
 """Our share of a customer, in equal bands from none to all."""
+LEAD_RAMP = ("#d55e00", "#f0b584", "#e9e7e2", "#8dc0e0", "#0072b2")
+"""The same where a rival has the rest: its colour where it leads, and ours where we do."""
 
 FONT = '"Source Sans", "Source Sans Pro", system-ui, sans-serif'
 

@@ -20,6 +20,11 @@ _PART = (
 )
 _WHOLE = r"\b(all|total|tot|everyone|everybody|gesamt|insgesamt)\b|^t$"
 _PEOPLE = r"\b(pop|people|persons|inhabitants|residents|households|einwohner|bevolkerung|habitant|poblacion)"
+_UNITS = {
+    "households": r"\b(households?|hh|haushalte|menages|hogares)\b",
+    "people": _PEOPLE,
+    **{word: rf"\b{word}\b" for word in ("visits", "orders", "trips", "patients", "employees")},
+}
 
 
 def counts_people(heading: str) -> bool:
@@ -59,3 +64,12 @@ def _is_count(heading: str) -> bool:
 
 def _is_part(heading: str) -> bool:
     return bool(re.search(r"\d ?\+|[<>≤≥]", heading) or re.search(_PART, tokens(heading)))
+
+
+def unit_of(heading: str) -> str:
+    """What a column of demand counts, going by its heading; empty if that does not say."""
+    words = tokens(heading)
+    if re.search(r"(?i)000s|['’ (]000|thous|mill|tsd", heading):
+        return ""
+    found = (unit for unit, pattern in _UNITS.items() if re.search(pattern, words))
+    return next(found, "")

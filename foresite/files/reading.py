@@ -10,13 +10,14 @@ from typing import Any
 import pandas as pd
 
 from foresite.core import limits
-from foresite.core.errors import InputError, Problem, warn
+from foresite.core.errors import InputError, Problem, quoted, warn
 from foresite.core.market import Market, Units
 from foresite.core.market.columns import GEOGRAPHIC, NAME, PLANAR
 from foresite.core.market.tables import require_size_within_limits
 from foresite.files.cells import RawTable, as_ids
-from foresite.files.choices import Choices, Decision, Inquiry, UnansweredError, require_known_keys
+from foresite.files.choices import NONE, Choices, Decision, Inquiry, UnansweredError, require_known_keys
 from foresite.files.coordinates import Placing, is_on_the_globe, settle_order, settle_system
+from foresite.files.demand import unit_of
 from foresite.files.formats import TIFF, open_table, unpacked
 from foresite.files.grid_tables import with_grid
 from foresite.files.headings import GEOMETRY, POSITION
@@ -68,6 +69,14 @@ class Reading:
     def cautions(self) -> list[Problem]:
         """The notes, less those that only say where a column or a table was found."""
         return [*(Problem(each.told) for each in self.decisions if each.is_caution), *self.remarks]
+
+    @property
+    def provenance(self) -> str:
+        """Which files were read, and which column is the demand: for a scenario's notes."""
+        files = dict.fromkeys(each.file for each in self.decisions if each.file != each.table)
+        demand = next((each.value for each in self.decisions if each.key == "customers.demand"), None)
+        column = f"Demand is the column {quoted(demand)}." if demand not in (None, NONE) else ""
+        return f"Read from {', '.join(files)}. {column}".strip() if files else ""
 
     def settled(self, on_note: OnNote | None = None) -> Market:
         """The market, or an error that lists every open question and problem."""
@@ -162,6 +171,8 @@ class _Reader:
                 outline = outline or self.people.outline
                 if grid is not None and self.people.spend is None and not inquiry.given("demand"):
                     units = replace(units, demand=units.demand or "people")
+                if self.people.spend is None and (column := inquiry.decisions.get("demand")):
+                    units = replace(units, demand=units.demand or unit_of(column.value or ""))
         if self.lists not in ([], ["sites"]):
             self._join_lists(frames, by_name=pairs is not None and pairs.id_columns.get("site") == NAME)
         distances = None if straight else pd.DataFrame()

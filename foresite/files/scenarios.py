@@ -116,7 +116,9 @@ def _with_tables_read(
         return document
     kept = {key: value for key, value in own.items() if key.split(".", 1)[-1] not in choices}
     tables = {name: document.get(name) for name in TABLES} | dict(stores or {})
-    market = read_tables(tables, {**kept, **choices}, people=people).settled(on_note)
+    reading = read_tables(tables, {**kept, **choices}, people=people)
+    market = reading.settled(on_note)
+    document["notes"] = document.get("notes") or reading.provenance
     if document.get("units") is None:
         distance = "" if market.distances is None else market.units.distance
         document["units"] = {"demand": market.units.demand, "distance": distance}

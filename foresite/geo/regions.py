@@ -34,10 +34,21 @@ def capture_regions(scenario: Scenario, result: Result) -> dict[str, Geometry]:
     return {scenario.market.site_ids[row]: area for row, area in territory.restored(regions).items()}
 
 
+def is_contested(result: Result) -> bool:
+    """Whether the rival gets anything."""
+    return any(result.allocation.follower_share)
+
+
 def share_bands(result: Result, count: int) -> Ints:
-    """For each customer, which of `count` equal bands our share falls in; −1 if neither firm gets any."""
+    """For each customer, which of `count` equal bands our share falls in; −1 if neither firm gets any.
+
+    Against a rival it is our share of what the two firms get, so that the middle means level.
+    """
     allocation = result.allocation
-    bands = np.minimum((np.array(allocation.leader_share) * count).astype(np.int64), count - 1)
+    share = np.array(allocation.leader_share)
+    if is_contested(result):
+        share /= np.maximum(share + allocation.follower_share, 1e-300)
+    bands = np.minimum((share * count).astype(np.int64), count - 1)
     return np.where(np.array(allocation.served_by) >= 0, bands, -1)
 
 

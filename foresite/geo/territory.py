@@ -19,8 +19,10 @@ NO_COORDINATES = Problem(
     "This market has a distance table but no coordinates, so there is no map",
     "Give every customer and site x and y, or lon and lat.",
 )
-_COASTS_MATTER_KM = (60, 6_000)
-"""In a smaller market the bundled coastline is too rough to cut along; a larger one is mostly sea."""
+_WIDEST_COAST_KM = 6_000
+"""A larger market is mostly sea."""
+_ASHORE = 0.8
+"""If fewer of its customers lie within the bundled coastline, that is too rough for a market."""
 _MOST_SHAPES = 5_000
 _SAME_POINT = 1e-7
 """Of the market's span. Closer points share a cell, since a Voronoi diagram cannot part them reliably."""
@@ -90,18 +92,19 @@ class Territory:
         return shapely.multipoints(self._all).convex_hull.buffer(margin)
 
     def _surroundings(self) -> Geometry:
-        least, most = _COASTS_MATTER_KM
-        if self._land is not None or not (self.market.geographic and least < self.span < most):
+        if self._land is not None or not (self.market.geographic and self.span < _WIDEST_COAST_KM):
             return self._hull
         lon, lat = Sheet.of(self.market).place(self._points)[:, 0], self._points[:, 1]
-        pad = 0.3 * max(np.ptp(lon), np.ptp(lat))
+        pad = 0.3 * max(np.ptp(lon), np.ptp(lat), 0.1)
         land = land_in(lon.min() - pad, max(-89, lat.min() - pad), lon.max() + pad, min(89, lat.max() + pad))
         pieces = np.array([self.plane.project(piece) for piece in polygons_of(land)], dtype=object)
         settled, _ = shapely.STRtree(shapely.points(self._all)).query(pieces, "dwithin", self.span / 100)
         # Neighbouring countries are simplified apart, which leaves slivers between them to close.
         seam = self.span / 600
         joined = shapely.union_all(shapely.buffer(pieces[np.unique(settled)], seam, quad_segs=2))
-        return valid(joined.buffer(-seam, 2).simplify(seam / 3) & self._hull)
+        ashore = valid(joined.buffer(-seam, 2).simplify(seam / 3) & self._hull)
+        inside = shapely.intersects_xy(ashore, self.customers)
+        return ashore if inside.sum() >= _ASHORE * len(inside) else self._hull
 
     def cells(self, points: Floats, covering: Geometry | None = None) -> tuple[Any, Ints]:
         """The Voronoi cells of the distinct points, uncut, and the cell of each point.

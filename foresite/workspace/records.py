@@ -9,6 +9,9 @@ from typing import Any
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 
+OWN_PLAN = "evaluate"
+"""The method of a run that holds the user's own plan. Its scenario bears the plan's name."""
+
 
 @dataclass(frozen=True)
 class SolveSettings:
@@ -69,6 +72,8 @@ class RunEntry:
     parameters: dict[str, Any]
     objective: float
     saved_at: datetime
+    own_plan: str = ""
+    """The name of a plan of the user's own; empty for a solve."""
 
 
 without_market = Scenario.without_market

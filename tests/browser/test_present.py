@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from foresite.core.numbers import number
-from foresite.datasets.examples import example, front_page_foresight
+from foresite.datasets.examples import FRONT_PAGE, example, front_page_foresight
 from foresite.exports.export import export
 from tests.browser.map_driver import MapDriver
 from tests.support.pictures import MARKUP, answered, village
@@ -15,10 +15,13 @@ pytestmark = pytest.mark.browser
 
 def test_the_story_fills_a_projector_and_steps_by_keys_clicker_and_click(new_tab):
     tab, three = new_tab(width=1920, height=1080).open("present"), front_page_foresight()
-    page, driver = tab.page, MapDriver(tab.page)
+    page = tab.page
     title, figure = page.locator(".fs-words h2"), page.locator(".fs-figure")
     tab.button("Start the presentation").click()
+    expect(title).to_have_text("From today to after")
+    page.keyboard.press("ArrowRight")
     expect(title).to_have_text("The market")
+    driver = MapDriver(page)
     assert page.locator(".fs-stage").bounding_box() == {"x": 0, "y": 0, "width": 1920, "height": 1080}
 
     steps = [
@@ -46,7 +49,7 @@ def test_the_downloads_open(tab, tmp_path):
     tab.open("present")
     layers = tab.download("Layers (GeoPackage)").rename(tmp_path / "plan.gpkg")
     report = tab.download("Report (HTML)").rename(tmp_path / "plan.html")
-    assert len(gpd.read_file(layers, layer="customers")) == len(example().market.customers)
+    assert len(gpd.read_file(layers, layer="customers")) == len(example(FRONT_PAGE).market.customers)
     tab.page.goto(report.as_uri())
     tab.sees("What looking ahead is worth")
     tab.sees(number(front_page_foresight().naive.objective))
@@ -63,4 +66,5 @@ def test_the_report_opens_from_disk_offline_and_prints(new_tab, tmp_path):
     expect(page.get_by_role("heading", level=1)).to_have_text(f"{MARKUP} village")
     assert page.get_by_role("img").evaluate("map => map.naturalWidth") == 1800
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert 1 <= page.pdf().count(b"/Type /Page\n") <= 3
+    for paper in ("A4", "Letter"):
+        assert 1 <= page.pdf(format=paper).count(b"/Type /Page\n") <= 4

@@ -23,7 +23,7 @@ def endless(tab):
 
 def test_solving_with_gurobi_and_reading_the_answer(tab):
     tab.open("solve", street()).sees("No plan yet")
-    tab.tick("Gurobi").press("Solve")
+    tab.tick("Advanced").tick("Gurobi").press("Solve")
     for words in ("Proven best", "keeps 100 people if the rival does nothing", "Our plan keeps 60 people"):
         tab.sees(words)
     picture = MapDriver(tab.page)
@@ -42,12 +42,12 @@ def test_solving_with_gurobi_and_reading_the_answer(tab):
 def test_the_picker_changes_the_model_from_the_keyboard(tab):
     tab.open("solve", street())
     tab.button(street().wording.question).press("Enter")
-    tab.sees("r-interdiction median")
+    expect(tab.page.get_by_role("menuitem")).to_have_count(8)
     tab.settle().page.get_by_role("menu").press("End")
     expect(tab.page.get_by_role("menuitem").last).to_be_focused()
     tab.page.keyboard.press("Enter")
     tab.does_not_see("Rival's budget")
-    assert tab.server.workspace.open(tab.scenario_id).scenario.model == "fortification"
+    assert tab.server.workspace.open(tab.scenario_id).scenario.model == "median"
 
 
 def test_a_refresh_finds_the_solve_and_cancel_keeps_its_best_plan(tab):

@@ -21,7 +21,8 @@ def test_the_front_page_shows_a_solved_example_and_leads_into_it(tab):
     tab.press("Explore this example")
     tab.sees("How it was solved")
     expect(MapDriver(tab.page).map).to_be_in_viewport(ratio=1)
-    expect(tab.page.get_by_role("radio", name="Gurobi")).to_be_checked()
+    expect(tab.button("Solve")).to_be_in_viewport(ratio=1)
+    expect(tab.tick("Advanced").page.get_by_role("radio", name="Gurobi")).to_be_checked()
     opened = tab.scenario_id
     assert opened is not None
     assert tab.go("What if").scenario_id == opened

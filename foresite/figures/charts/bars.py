@@ -10,6 +10,7 @@ from foresite.core.numbers import amount
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
+from foresite.figures.text.bridge import Span
 from foresite.figures.text.claims import price_amount
 from foresite.figures.text.summary import compared_values, measure_name
 from foresite.figures.text.tables import costs_paid
@@ -29,6 +30,8 @@ class Bar:
     colour: str
     mark: float | None = None
     """A value to hold the bar against, such as a site's cost against its revenue."""
+    base: float = 0.0
+    """Where it starts, for a step of a bridge."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class BarChart:
     @property
     def span(self) -> tuple[float, float]:
         """The least and the greatest value to show, with zero between them."""
-        values = [0.0, *(bar.value for bar in self.bars), *(bar.mark or 0.0 for bar in self.bars)]
+        values = [0.0, *(bar.base + bar.value for bar in self.bars), *(bar.mark or 0.0 for bar in self.bars)]
         return min(values), max(values) if any(values) else 1.0
 
     def rows(self) -> list[dict[str, Any]]:
@@ -51,12 +54,31 @@ class BarChart:
         return [
             {
                 **asdict(bar),
-                "start": (min(bar.value, 0) - least) * scale,
+                "start": (bar.base + min(bar.value, 0) - least) * scale,
                 "length": abs(bar.value) * scale,
                 "mark": None if bar.mark is None else (bar.mark - least) * scale,
             }
             for bar in self.bars
         ]
+
+
+def bridge_bars(scenario: Scenario, spans: list[Span]) -> BarChart:
+    """Each step starts where the one before it ends."""
+    today, *steps, after = spans
+
+    def bar(span: Span, colour: str, sign: str = "") -> Bar:
+        text = sign + amount(abs(span.change), "demand", scenario.market.units)
+        return Bar(span.label, span.change, text, colour, base=span.start)
+
+    moves = [
+        bar(step, theme.GAIN, "+")
+        if step.change > 0
+        else bar(step, theme.FOLLOWER if "rival" in step.label else theme.UNSERVED, "−" * bool(step.change))
+        for step in steps
+    ]
+    return BarChart(
+        "Our demand, from today to after", [bar(today, theme.MUTED), *moves, bar(after, theme.LEADER)]
+    )
 
 
 def foresight_bars(scenario: Scenario, foresight: Foresight) -> BarChart:

@@ -12,7 +12,7 @@ from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.map.cell_layers import has_cells
-from foresite.figures.map.customer_layers import MOST_MARKS
+from foresite.figures.map.customer_layers import MOST_MARKS, share_ramp
 from foresite.figures.picture import Bounds, Shapes, Style
 from foresite.figures.text.tables import serving_firms
 from foresite.geo.outlines import land_in
@@ -67,7 +67,7 @@ def region_layers(scenario: Scenario, result: Result, sheet: Sheet) -> list[Shap
     shaded = has_cells(scenario.market)  # the cells have their own colours
     if split and not shaded:
         for band, area in share_regions(scenario, result, len(theme.SHARE_RAMP)).items():
-            layers.append(layer(f"shade-{band}", Style(fill=theme.SHARE_RAMP[band], opacity=0.62), [area]))
+            layers.append(layer(f"shade-{band}", Style(fill=share_ramp(result)[band], opacity=0.5), [area]))
     regions = capture_regions(scenario, result)
     firms = dict(zip(scenario.market.site_ids, serving_firms(scenario, result), strict=True))
     for firm, colour in {"both": theme.MUTED, **theme.FIRM_COLOURS}.items():

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from foresite.core.distances import EARTH_RADIUS_KM
 from foresite.core.errors import InputError
 from foresite.core.market import Market
 from foresite.core.result import Result
+from foresite.core.rules.spacing import spacing_unit
 from foresite.core.scenario import Scenario
 from foresite.figures import theme
 from foresite.figures.map.area_layers import region_layers, shape_layers, trip_layers
@@ -19,7 +21,7 @@ from foresite.figures.map.rule_layers import relocation_layers, spacing_layers
 from foresite.figures.map.site_layers import site_layers
 from foresite.figures.picture import Bounds, Marks, Overlay, Picture, Shapes
 from foresite.figures.text.tables import require_result_to_fit
-from foresite.geo.sheet import Sheet
+from foresite.geo.sheet import Sheet, latitude_at
 from foresite.geo.territory import NO_COORDINATES
 from solvers.arrays import Floats
 
@@ -84,7 +86,27 @@ class Cartographer:
             geographic=geographic,
             background=theme.SEA if geographic else theme.GROUND,
             note=". ".join(filter(None, notes)),
+            credit=_credit(self.scenario),
+            ground_unit=self._ground_unit(),
+            unit=spacing_unit(self.scenario.market),
         )
+
+    def _ground_unit(self) -> float:
+        if not self.scenario.market.geographic:
+            return 1.0
+        latitude = latitude_at((self.extent[1] + self.extent[3]) / 2)
+        return float(np.radians(EARTH_RADIUS_KM) * np.cos(np.radians(latitude)))
+
+
+def _credit(scenario: Scenario) -> str:
+    """The map's own note credits OpenStreetMap where the roads are its."""
+    sources = {
+        "Outlines: Natural Earth": scenario.market.geographic,
+        "Towns: GeoNames (CC BY 4.0)": "GeoNames" in scenario.notes,
+        "Stores © OpenStreetMap contributors": "OpenStreetMap" in scenario.notes
+        and not road_credit(scenario.market),
+    }
+    return ". ".join(source for source, used in sources.items() if used)
 
 
 def _ground(market: Market, overlay: Overlay, sheet: Sheet) -> Floats:

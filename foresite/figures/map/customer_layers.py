@@ -10,7 +10,7 @@ from foresite.figures import theme
 from foresite.figures.map.tooltips import crowd_tooltip, customer_tooltips
 from foresite.figures.picture import Bounds, Marks, Style
 from foresite.geo.polygons import span_of
-from foresite.geo.regions import share_bands
+from foresite.geo.regions import is_contested, share_bands
 from solvers.arrays import Floats, Ints
 
 MOST_MARKS = 2_500
@@ -76,6 +76,11 @@ def customer_layers(scenario: Scenario, result: Result | None, points: Floats, w
     ]
 
 
+def share_ramp(result: Result) -> tuple[str, ...]:
+    """The colour of each band of our share."""
+    return theme.LEAD_RAMP if is_contested(result) else theme.SHARE_RAMP
+
+
 def customer_fates(scenario: Scenario, result: Result | None) -> tuple[list[Fate], Ints]:
     """The classes of customer, and the class of each."""
     if result is None:
@@ -89,7 +94,7 @@ def customer_fates(scenario: Scenario, result: Result | None) -> tuple[list[Fate
                 f"{_SHARE}{band * step}–{(band + 1) * step} %",
                 Style(colour, 0.9, theme.MUTED, 0.6),
             )
-            for band, colour in enumerate(theme.SHARE_RAMP)
+            for band, colour in enumerate(share_ramp(result))
         ]
         return [_UNSERVED, *bands], share_bands(result, len(bands)) + 1
     served_by = np.array(allocation.served_by)

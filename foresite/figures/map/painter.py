@@ -1,11 +1,13 @@
 """Paints a Picture as a PNG with Pillow, so that the command line needs no browser."""
 
 import io
+import math
 
 import numpy as np
 import shapely
 from PIL import Image, ImageDraw
 
+from foresite.core.numbers import number
 from foresite.figures import theme
 from foresite.figures.map.fonts import Fonts
 from foresite.figures.map.labels import FONT_SIZE, SIDES
@@ -19,11 +21,12 @@ _WIDTH, _LEAST_HEIGHT, _GREATEST_HEIGHT = 900, 460, 680
 _SCALE = 4
 """Pillow does not smooth edges, so it paints at four times the size and the file keeps twice."""
 _LEGEND_ROW, _MARGIN = 24, 12
+_LONGEST_BAR, _TITLE_BAND, _TITLE_SIZE = 160, 40, 17
 _NO_FONT = "Some names need a font that is not installed, such as Noto Sans. Ids stand in where they can."
 
 
-def png_of(picture: Picture) -> bytes:
-    """The map with its labels and legend, 1,800 pixels wide."""
+def png_of(picture: Picture, title: str = "") -> bytes:
+    """The map with its labels, scale bar, legend and credits, 1,800 pixels wide."""
     painter = _Painter(picture)
     for layer in picture.layers:
         if isinstance(layer, Marks):
@@ -33,7 +36,10 @@ def png_of(picture: Picture) -> bytes:
             painter.shapes(layer)
     for label in painter.labels:
         painter.label(label)
+    painter.scale_bar(picture)
     painter.legend()
+    if title:
+        painter.title(title)
     file = io.BytesIO()
     painter.image.reduce(2).save(file, "PNG", dpi=(192, 192))
     return file.getvalue()
@@ -50,7 +56,9 @@ class _Painter:
         self.fonts = Fonts(FONT_SIZE * _SCALE)
         self.labels = [label for label in picture.labels if label.least_zoom <= self.zoom]
         legible = all(self.fonts.can_draw(label.text) for label in self.labels)
-        self.entries = self._legend_places(picture, [picture.note, "" if legible else _NO_FONT])
+        self.entries = self._legend_places(
+            picture, [picture.note, picture.credit, "" if legible else _NO_FONT]
+        )
         rows = 1 + max((row for _, _, row, _ in self.entries), default=0)
         size = (_WIDTH * _SCALE, (self.height + rows * _LEGEND_ROW + _MARGIN) * _SCALE)
         self.image = Image.new("RGB", size, picture.background)
@@ -79,7 +87,8 @@ class _Painter:
         corners = centre + CORNERS[style.symbol] * size / 2 * _SCALE
         if style.fill:
             self.draw.polygon(corners.ravel().tolist(), _ink(style.fill, style.opacity))
-        self._stroke(np.vstack([corners, corners[:2]]).ravel().tolist(), style, joint="curve")
+        if style.line:
+            self._stroke(np.vstack([corners, corners[:2]]).ravel().tolist(), style, joint="curve")
 
     def label(self, label: Label) -> None:
         text = next(filter(self.fonts.can_draw, (label.text, shortened(label.site, 24))), "")
@@ -89,6 +98,25 @@ class _Painter:
         x, y = self.pixels(np.array([label.x, label.y])) + away
         self._write(x - half[0], y, text, theme.PAPER, halo=1.5 * _SCALE)
         self._write(x - half[0], y, text, label.colour)
+
+    def scale_bar(self, picture: Picture) -> None:
+        """On the globe it holds for the middle of the map."""
+        per_pixel = picture.ground_unit / self.zoom
+        power = 10 ** math.floor(math.log10(per_pixel * _LONGEST_BAR))
+        length = max(step * power for step in (1, 2, 5) if step * power <= per_pixel * _LONGEST_BAR)
+        left, y = _MARGIN * _SCALE, (self.height - _MARGIN) * _SCALE
+        right, top = left + length / per_pixel * _SCALE, y - 5 * _SCALE
+        self._stroke([left, top, left, y, right, y, right, top], Style(line=theme.INK, width=1.3))
+        for colour, halo in ((theme.PAPER, 1.5 * _SCALE), (theme.INK, 0)):
+            self._write(right + 5 * _SCALE, top, f"{number(length)} {picture.unit}", colour, halo)
+
+    def title(self, text: str) -> None:
+        """In a band of its own above the map."""
+        band = _TITLE_BAND * _SCALE
+        sheet = Image.new("RGB", (self.image.width, self.image.height + band), theme.PAPER)
+        sheet.paste(self.image, (0, band))
+        self.image, self.draw, self.fonts = sheet, ImageDraw.Draw(sheet, "RGBA"), Fonts(_TITLE_SIZE * _SCALE)
+        self._write(_MARGIN * _SCALE, band / 2, shortened(text, 100), theme.INK)
 
     def legend(self) -> None:
         self.draw.rectangle((0, self.height * _SCALE, *self.image.size), theme.PAPER)

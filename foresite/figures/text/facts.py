@@ -3,6 +3,7 @@
 from typing import Any
 
 from foresite.analysis.closures import closable_stores
+from foresite.analysis.foresight import Foresight
 from foresite.analysis.rule_edits import rules_in_force
 from foresite.core.market import Market
 from foresite.core.numbers import amount, budget_amount, counted, number
@@ -10,7 +11,7 @@ from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.figures.text.claims import bound_label, standing
-from foresite.figures.text.summary import key_figures, objective_amount, sentence_case
+from foresite.figures.text.summary import action, key_figures, objective_amount, sentence_case
 from solvers.parameters import ParameterSpec
 
 Facts = list[tuple[str, str]]
@@ -92,9 +93,15 @@ def assumptions(scenario: Scenario) -> Facts:
         ("Stores that may close", ", ".join(labels[store] for store in closable_stores(scenario))),
         ("Pinned sites", ", ".join(labels[site] for site in scenario.pinned)),
         ("Banned sites", ", ".join(labels[site] for site in scenario.banned)),
-        ("Notes", scenario.notes),
+        ("Data and notes", scenario.notes),
     ]
     return [(label, text) for label, text in facts if text]
+
+
+def compared_plans(scenario: Scenario, foresight: Foresight) -> Facts:
+    """The sites of the plans that ours is held against."""
+    plans = {"The naive plan": foresight.naive, "The plan with the shortest trips": foresight.median}
+    return [(label, action(scenario, plan)) for label, plan in plans.items() if plan]
 
 
 def proof_facts(scenario: Scenario, result: Result) -> Facts:

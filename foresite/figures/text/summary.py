@@ -11,6 +11,7 @@ from foresite.core.numbers import amount, counted, number, percent
 from foresite.core.result import Result, Total
 from foresite.core.rules.spacing import spacing_unit
 from foresite.core.scenario import Scenario
+from foresite.figures.text.bridge import bridge_sentence, bridge_spans
 from foresite.figures.text.claims import price_sentence, proof_sentence
 
 _LONGEST_LIST = 110
@@ -136,6 +137,8 @@ def plain_summary(scenario: Scenario, result: Result, prices: Sequence[Price] = 
         action(scenario, result),
         f"This plan {achievement(scenario, result)}{f' {wording.opposed}' if reacts else ''}.",
     ]
+    if result.leader_demand_today and (spans := bridge_spans(scenario, result)):
+        sentences.append(bridge_sentence(scenario, spans))
     if moves := relocation_names(scenario, result):
         sentences.append(f"Relocations: {moves}.")
     if reacts:

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from foresite.analysis.bridge import shares_out_demand, stages
 from foresite.analysis.closures import closable_stores, relocations
 from foresite.core.distances import distance_between
 from foresite.core.errors import InputError, Problem
 from foresite.core.market import Market
+from foresite.core.market.brands import brand_of
 from foresite.core.numbers import with_unit
 from foresite.core.result import Holding, Result
 from foresite.core.scenario import Scenario
@@ -38,12 +40,13 @@ def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
         role = next(roles[key].singular for key in keys if roles[key].sites[rows[site]])
         return role + (moves.get(site, "") if firm == "leader" else "")
 
-    moves = relocation_notes(scenario, result)
+    moves, today = relocation_notes(scenario, result), held_today(scenario, result)
     closed = [Holding(site=store, firm="leader", demand=0.0) for store in result.closed_sites]
     holdings = sorted([*result.holdings, *closed], key=lambda each: (each.firm != "leader", -each.demand))
     table = {
         "Site": [market.site_labels[each.site] for each in holdings],
         "Role": [role_of(each.site, each.firm) for each in holdings],
+        **({"Today": [today.get((each.firm, each.site), 0.0) for each in holdings]} if today else {}),
         with_unit("Demand", "demand", units): [each.demand for each in holdings],
         "Share (%)": [round(100 * each.demand / total, 1) for each in holdings],
     }
@@ -54,6 +57,24 @@ def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
             costs.get((each.firm, each.site), 0.0) for each in holdings
         ]
     return pd.DataFrame(table)
+
+
+def held_today(scenario: Scenario, result: Result) -> dict[tuple[str, str], float]:
+    """By firm and id, each open store's demand before anything changes."""
+    if not shares_out_demand(scenario):
+        return {}
+    ids = scenario.market.site_ids
+    return {(each.firm, ids[each.site]): each.demand for each in stages(scenario, result).today}
+
+
+def owners(scenario: Scenario, result: Result) -> list[str | None]:
+    """One entry a site, in plain words: "us" or "rival", with a store's brand; None where nobody trades."""
+    market, words = scenario.market, {"leader": "us", "follower": "rival", "both": "both"}
+    brands = brand_of(market).where(market.sites["status"].isin(["open", "closable"])).fillna("")
+    return [
+        firm and words[firm] + (f" ({brand})" if brand and site not in result.closed_sites else "")
+        for firm, brand, site in zip(serving_firms(scenario, result), brands, market.site_ids, strict=True)
+    ]
 
 
 def relocation_notes(scenario: Scenario, result: Result) -> dict[str, str]:
@@ -96,6 +117,9 @@ def site_records(scenario: Scenario, result: Result) -> pd.DataFrame:
         for firm in _ROLES_OF_FIRM:
             held = {each.site: getattr(each, measure) for each in result.holdings if each.firm == firm}
             added[f"{firm}_{measure}"] = sites["id"].map(held).astype(float)
+    added["run_by"] = np.array(owners(scenario, result), dtype=object)
+    if today := {site: demand for (_, site), demand in held_today(scenario, result).items()}:
+        added["demand_today"] = sites["id"].map(today).astype(float)
     return _joined(sites, added)
 
 
@@ -111,6 +135,7 @@ def customer_records(scenario: Scenario, result: Result) -> pd.DataFrame:
         "distance": trip_lengths(market, served_by),
         "leader_share": allocation.leader_share,
         "follower_share": allocation.follower_share,
+        "won_by": np.array([*owners(scenario, result), None], dtype=object)[served_by],
     }
     if allocation.served_before is not None:
         before = np.array(allocation.served_before, dtype=np.int64)
@@ -144,7 +169,9 @@ def _joined(table: pd.DataFrame, added: dict[str, Any]) -> pd.DataFrame:
     """A user's column of the same name as one of ours is kept, as "input_" and its name."""
     taken = {str(name).lower() for name in (*table.columns, *added)}
     renamed = {}
-    for column in (column for column in table.columns if str(column).lower() in added):
+    for column in table.columns:
+        if str(column).lower() not in (*added, "id") or column == "id":
+            continue
         name = f"input_{column}"
         while name.lower() in taken:
             name = f"input_{name}"

@@ -64,6 +64,7 @@ def _names(entries: list[RunEntry]) -> dict[str, str]:
         }
         parts = [
             entry.scenario_name or "Untitled scenario",
+            entry.own_plan,
             model_type(entry.model).wording.question if len(models[entry.scenario_id]) > 1 else "",
             _facts(entry.id).restrictions,
             settings_phrase(specs, telling),

@@ -22,6 +22,8 @@ def drawing_of(picture: Picture) -> dict[str, Any]:
         "geographic": picture.geographic,
         "legend": [_legend_entry(layer) for layer in picture.legend],
         "note": picture.note,
+        "credit": picture.credit,
+        "scale": {"length": picture.ground_unit, "unit": picture.unit},
     }
 
 

@@ -83,6 +83,7 @@ def show_map(
         "drawing": memory.drawing,
         "view": memory.view,
         "window": memory.window if cartographer.depends_on_window else None,
+        "title": scenario.name,
         "tool": tool,
         "tiles": tile_source(),
         "height": height,

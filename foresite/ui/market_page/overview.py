@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import streamlit as st
 
-from foresite.core.cautions import cautions
+from foresite.core.cautions import market_cautions
 from foresite.core.market import Units
 from foresite.ui.market_page.editor import Editor
 from foresite.ui.market_page.travel import show_travel
@@ -35,7 +35,7 @@ def show_next_steps(editor: Editor) -> None:
         else:
             editor.session.link("Solve", "Go on to solve", primary=True)
     with st.container(key="slot-market-cautions"):
-        show_problems(cautions(editor.session.scenario), warning=True)
+        show_problems(market_cautions(editor.market), warning=True)
 
 
 def _details(editor: Editor) -> None:

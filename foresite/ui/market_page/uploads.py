@@ -1,14 +1,15 @@
 """Uploading tables. Nothing reaches the session until the user has seen the preview and agreed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import PurePosixPath
 from typing import Any
 
 import streamlit as st
 
 from foresite.core.document import TABLES
+from foresite.core.market import Market
 from foresite.core.scenario import Scenario
+from foresite.datasets.naming import guessed_distance_unit, guessed_name
 from foresite.files.reading import Reading, read_tables
 from foresite.files.templates import template_bytes
 from foresite.ui.market_page.files import Files
@@ -26,6 +27,7 @@ _MORE = {
     "distances": "Distances or drive times",
 }
 _GUESSES_HEIGHT = 130
+_NAME_KEYS = "market-name-keys"
 
 
 @dataclass
@@ -57,7 +59,9 @@ def show_upload_controls(session: Session) -> None:
         show_questions(reading, upload.choose)
         show_problems(reading.problems)
         ready = reading.market is not None and not reading.questions
-        offer(session, partial(_scenario, session, upload, reading), ready=ready)
+        if ready and reading.market is not None:
+            _ask_names(reading.market, upload.sources[min(upload.sources)].name)
+        offer(session, partial(_scenario, session, reading), ready=ready)
         show_problems(reading.cautions, warning=True)
         if upload.choices:
             st.button("Forget my choices", type="tertiary", on_click=upload.choices.clear)
@@ -87,10 +91,27 @@ def _keeps(session: Session, upload: _Upload, table: str) -> bool:
     return st.checkbox(f"Keep the open market's {count:,} {table}", value=only_distances)
 
 
-def _scenario(session: Session, upload: _Upload, reading: Reading) -> Scenario:
-    files = [upload.sources[table].name for table in sorted(upload.sources)]
-    name, notes = PurePosixPath(files[0]).stem, f"Read from {', '.join(dict.fromkeys(files))}."
-    return Scenario.suggested(reading.settled(), session.scenario.model, name=name, notes=notes)
+def _ask_names(market: Market, file: str) -> None:
+    """Once, with guesses. New guesses make new fields; the answers are read when the market is taken."""
+    fields = {
+        "name": ("Its name", guessed_name(market, file), "The market"),
+        "demand": ("What is counted", market.units.demand, "such as people"),
+    }
+    if market.distances is not None or not market.geographic:
+        fields["distance"] = ("Distances are in", guessed_distance_unit(market), "such as min")
+    keys = st.session_state[_NAME_KEYS] = {
+        name: f"market-{name}-{field[1]}" for name, field in fields.items()
+    }
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        for name, (label, guess, example) in fields.items():
+            st.text_input(label, guess, key=keys[name], placeholder=example)
+
+
+def _scenario(session: Session, reading: Reading) -> Scenario:
+    answers = {name: st.session_state[key].strip() for name, key in st.session_state[_NAME_KEYS].items()}
+    name, market = answers.pop("name"), reading.settled()
+    market = market.replace(units=replace(market.units, **answers))
+    return Scenario.suggested(market, session.scenario.model, name=name, notes=reading.provenance)
 
 
 def _show_introduction() -> None:

@@ -11,7 +11,18 @@ from foresite.figures.map.cartography import Cartographer
 from foresite.figures.story import Slide, story
 from foresite.ui.map.browser_component import mount
 from foresite.ui.map.payload import drawing_of
+from foresite.ui.state.services import workspace
 from foresite.workspace.records import Run
+
+
+def pick_plan(solved: Run) -> Run:
+    """The latest solve, or one of the plans of the user's own that are saved beside it."""
+    own = {each.id: each.own_plan for each in workspace().runs(solved.scenario_id) if each.own_plan}
+    if not own:
+        return solved
+    names = {solved.id: "The solver's plan", **own}
+    chosen = st.selectbox("Plan", list(names), format_func=names.__getitem__)
+    return solved if chosen == solved.id else workspace().run(chosen)
 
 
 def show_slides(run: Run, foresight: Foresight | None, prices: list[Price]) -> None:

@@ -27,7 +27,6 @@ def solve_controls(session: Session) -> None:
     show_parameters(session, advanced=False)
     _pins_and_bans(session)
     _rules(session)
-    method_picker(session)
     with st.container(key="solve-bar", horizontal=True, vertical_alignment="center", wrap=False):
         pressed = st.button("Solve", type="primary", width="stretch")
         live = st.toggle(
@@ -38,6 +37,7 @@ def solve_controls(session: Session) -> None:
         )
     with st.expander("Advanced", type="compact"):
         show_parameters(session, advanced=True)
+        method_picker(session)
         advanced_settings(session)
         st.button(
             "Suggest values for this market",
@@ -60,23 +60,21 @@ def _model_picker(session: Session) -> None:
         if (model := st.session_state[_PICKER]) != session.scenario.model:
             session.update(under_model(session.scenario, model), settings_for(model, session.settings))
 
-    def described(model: str) -> str:
-        wording = model_type(model).wording
-        return f"{wording.question}  \n:gray[:small[{wording.title}]]"
-
     scenario = session.scenario
     with st.container(gap="xsmall"):
         eyebrow("The situation")
         st.menu_button(
             scenario.wording.question,
             list(MODELS),
-            format_func=described,
+            format_func=lambda model: model_type(model).wording.question,
             key=_PICKER,
             on_click=choose,
             width="stretch",
             wrap=True,
         )
-        st.caption(scenario.wording.title, help=manual.introduction(f"models/{scenario.model}") or None)
+        with st.popover("What this means", type="tertiary"):
+            st.markdown(manual.introduction(f"models/{scenario.model}"))
+            st.caption(f"In the literature: {scenario.wording.title}.")
 
 
 def _rules(session: Session) -> None:

@@ -67,6 +67,7 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
         views = [view for view in _VIEWS if view != "Brands" or has_brand_shares(scenario)]
         summary, sites, *brands, method = st.tabs(views, key="answer-view", on_change="rerun")
         with summary:
+            result_view.show_bridge(scenario, result)
             comparison = st.container(key="slot-comparison", gap="xsmall")
             result_view.show_totals(scenario, result)
         if sites.open:
@@ -85,6 +86,7 @@ def show_answer(session: Session, run: Run | None, *, solving: bool) -> None:
             result_view.show_prices(scenario, prices)
         with comparison:
             if three := result_view.foresight_of(run, work_out=work_out):
+                eyebrow("What looking ahead is worth")
                 result_view.show_foresight(scenario, three)
         with status:
             export_menu(scenario, result, three, prices, key="solve-export")
@@ -120,5 +122,7 @@ def _show_what_changed(run: Run) -> None:
 
 
 def _run_before(run: Run) -> Run | None:
-    earlier = [entry.id for entry in workspace().runs(run.scenario_id) if entry.id != run.id]
+    earlier = [
+        entry.id for entry in workspace().runs(run.scenario_id) if entry.id != run.id and not entry.own_plan
+    ]
     return workspace().run(earlier[0]) if earlier else None

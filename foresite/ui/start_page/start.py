@@ -65,7 +65,6 @@ def show_examples(session: Session) -> None:
             with st.container(border=True, height="stretch", vertical_alignment="distribute"):
                 with st.container(gap="xsmall"):
                     st.subheader(wording.question, anchor=False)
-                    st.caption(wording.title)
                     st.markdown(plain(entry.sentence))
                 if st.button(plain(entry.title), key=f"example-{name}", icon=":material/arrow_forward:"):
                     open_example(session, name)

@@ -1,7 +1,8 @@
 """The plan that the user is trying out, and the best plan to hold it against."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from foresite.analysis.closures import changes
 from foresite.analysis.prices import without_pins
@@ -12,7 +13,9 @@ from foresite.ui.state.session import Session
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.text import notify, plain
 from foresite.workspace.jobs import solve_task
-from foresite.workspace.records import Run
+from foresite.workspace.records import OWN_PLAN, Run
+from solvers.arrays import widened
+from solvers.audit import gap_of
 
 _MEMO = "own plan"
 
@@ -29,6 +32,22 @@ def best_without_pins(session: Session, run: Run | None) -> Result | None:
 def keep_own_plan(session: Session, sites: Iterable[str] | None) -> None:
     """`sites` are those that the plan opens or closes. None goes back to the best plan."""
     workspace().remember(session.saved_id(), _MEMO, None if sites is None else list(sites))
+
+
+def save_own_plan(session: Session, name: str, result: Result, best: Result | None) -> None:
+    """As a run beside the solves. A plan that is allowed keeps the best one's bound, and so its distance."""
+    scenario, scenario_id = without_pins(session.scenario), session.saved_id()
+    affordable = result.budget is None or result.budget_used <= widened(result.budget)
+    changed: dict[str, Any] = {"method": OWN_PLAN}
+    if best and best.bound is not None and result.exact and affordable and not result.broken_rules:
+        changed |= {"bound": best.bound, "gap": gap_of(scenario.game(), result.objective, best.bound)}
+    faults = ["It is over budget."] * (not affordable) + ["It breaks a rule."] * bool(result.broken_rules)
+    own = result.model_copy(update={**changed, "notes": [*result.notes, f"Proposed as “{name}”.", *faults]})
+    settings = replace(session.settings, method=OWN_PLAN, formulation=None)
+    if best and session.latest_run() is None:
+        workspace().save_run(Run.of(scenario_id, scenario, session.settings, best))
+    workspace().save_run(Run.of(scenario_id, scenario.replace(name=name), settings, own))
+    notify(f"Saved {plain(name)}. Compare and Present now offer it.")
 
 
 @dataclass(frozen=True)

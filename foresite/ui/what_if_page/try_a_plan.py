@@ -1,5 +1,8 @@
 """What if, first view: open and close sites, and see the reply."""
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,7 +19,7 @@ from foresite.figures.text.claims import pins_and_bans, standing
 from foresite.figures.text.facts import budget_use, budget_words
 from foresite.ui.state.services import pool
 from foresite.ui.state.session import Session
-from foresite.ui.what_if_page.own_plan import Choices, OwnPlan, best_without_pins
+from foresite.ui.what_if_page.own_plan import Choices, OwnPlan, best_without_pins, save_own_plan
 from foresite.ui.widgets import result_view
 from foresite.ui.widgets.controlled import controlled
 from foresite.ui.widgets.differences import difference
@@ -51,7 +54,15 @@ def show_own_plan(session: Session, map_area: DeltaGenerator) -> None:
     with figures:
         if result:
             _show_figures(scenario, result, best)
-    _show_choices(scenario, plan, result)
+    _show_choices(scenario, plan, result, partial(_offer_saving, session, result, best))
+
+
+def _offer_saving(session: Session, result: Result | None, best: Result | None) -> None:
+    with st.popover("Save as", disabled=result is None), st.form("save-plan", border=False):
+        name = st.text_input("The plan's name", placeholder="The property team's plan", max_chars=100)
+        if st.form_submit_button("Save", type="primary") and result:
+            with guarded():
+                save_own_plan(session, name.strip() or "Our own plan", result, best)
 
 
 def _reply_to(session: Session, plan: OwnPlan, best: Result | None) -> Result | None:
@@ -105,7 +116,9 @@ def _show_distance(scenario: Scenario, result: Result, best: Result) -> None:
         st.badge(f"As good as {reference}", icon=":material/check:", color="green")
 
 
-def _show_choices(scenario: Scenario, plan: OwnPlan, result: Result | None) -> None:
+def _show_choices(
+    scenario: Scenario, plan: OwnPlan, result: Result | None, saving: Callable[[], None]
+) -> None:
     free = plan.choices.free
     site_list("Sites in your plan", scenario, free, plan.chosen, plan.choose)
     if plan.choices.closable:
@@ -118,6 +131,7 @@ def _show_choices(scenario: Scenario, plan: OwnPlan, result: Result | None) -> N
             disabled=not plan.is_touched,
         )
         st.button("Clear", on_click=guarded()(plan.clear), disabled=not (plan.chosen or plan.closed))
+        saving()
     chosen = set(plan.chosen)
     ticks = {"selection": {"rows": [row for row, site in enumerate(free) if site in chosen]}}
     binding = controlled(

@@ -15,10 +15,11 @@ from foresite.core.numbers import amount, number, proof, unit_word, with_unit
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.datasets.examples import front_page_foresight
-from foresite.figures.charts.bars import foresight_bars, model_bars, rule_bars
+from foresite.figures.charts.bars import bridge_bars, foresight_bars, model_bars, rule_bars
 from foresite.figures.charts.progress import progress_chart
 from foresite.figures.roles import CLOSED
 from foresite.figures.text.brands import TAKEN, brand_table
+from foresite.figures.text.bridge import bridge_sentence, bridge_spans
 from foresite.figures.text.claims import bound_label, price_sentence, standing
 from foresite.figures.text.facts import budget_use
 from foresite.figures.text.summary import (
@@ -112,6 +113,13 @@ def _analysed(
     return answer_of(job, doing, key=name)
 
 
+def show_bridge(scenario: Scenario, result: Result) -> None:
+    """From today to after, in a sentence and as bars; nothing where the model wins no demand."""
+    if spans := bridge_spans(scenario, result):
+        st.markdown(plain(bridge_sentence(scenario, spans)))
+        show_bars(bridge_bars(scenario, spans), titled=False)
+
+
 def show_foresight(scenario: Scenario, three: Foresight) -> None:
     """What looking ahead is worth, in a sentence and as bars."""
     st.markdown(plain(foresight_sentence(scenario, three)))
@@ -170,7 +178,9 @@ def show_sites(scenario: Scenario, result: Result) -> None:
     )
     table = site_table(scenario, result)
     demand = with_unit("Demand", "demand", scenario.market.units)
-    table = table[["Site", demand, "Role"]]  # what fits beside the map; the exports have the rest
+    table = table.filter(
+        ["Site", "Today", demand, "Role"]
+    )  # what fits beside the map; the exports have the rest
     st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand per site")
 
 

@@ -2,7 +2,6 @@
 
 import logging
 import re
-import string
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -10,7 +9,9 @@ import streamlit as st
 
 from foresite.core.errors import ForesiteError, InputError, Problem
 
-_PUNCTUATION = re.compile(f"[{re.escape(string.punctuation)}]")
+# No more is escaped than must be, since a screen reader reads a label's backslashes aloud.
+_MARKUP = re.compile(r"[\\`*\[\]<>$~|]|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])|^[-+#=:]")
+_LIST_NUMBER = re.compile(r"^(\d+)(?=[.)](\s|$))")
 # Streamlit finds links, emoji, icons and arrows after it has undone the escapes, so these are split instead.
 _SPLIT_POINTS = re.compile(
     r"(?<=:)(?=[\w/+-])|(?<=@)(?=\w)|(?<=www)(?=\.)|(?<=[-<>~])(?=[-=>])", re.IGNORECASE
@@ -28,7 +29,7 @@ _log = logging.getLogger(__name__)
 def plain(text: object) -> str:
     """Markdown that shows exactly this text, on one line."""
     line = _SPLIT_POINTS.sub(_WORD_JOINER, " ".join(str(text).split()))
-    return _PUNCTUATION.sub(r"\\\g<0>", line)
+    return _LIST_NUMBER.sub(r"\1\\", _MARKUP.sub(r"\\\g<0>", line))
 
 
 def show_problems(problems: Iterable[Problem | str], *, warning: bool = False) -> None:

@@ -17,7 +17,15 @@ import platformdirs
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.workspace.errors import NotFound, StaleRevision, WorkspaceError
-from foresite.workspace.records import Run, RunEntry, Saved, ScenarioEntry, SolveSettings, without_market
+from foresite.workspace.records import (
+    OWN_PLAN,
+    Run,
+    RunEntry,
+    Saved,
+    ScenarioEntry,
+    SolveSettings,
+    without_market,
+)
 from foresite.workspace.storage import packing
 from foresite.workspace.storage.answers import Answers
 from foresite.workspace.storage.database import Database
@@ -29,8 +37,13 @@ _SCENARIO_ENTRIES = """
     SELECT id, scenario, customer_count, site_count,
         (SELECT count(*) FROM runs WHERE scenario_id = scenarios.id) AS run_count, saved_at
     FROM scenarios JOIN markets ON market = key ORDER BY saved_at DESC"""
+_OWN = json.dumps(OWN_PLAN)
+_LATEST_SOLVE = """
+    SELECT id FROM runs WHERE scenario_id = ? AND NOT instr(settings, ?)
+    ORDER BY saved_at DESC, rowid DESC LIMIT 1"""
 _RUN_ENTRIES = """
-    SELECT runs.id, scenario_id, scenarios.scenario AS now, runs.scenario AS solved, objective, runs.saved_at
+    SELECT runs.id, scenario_id, scenarios.scenario AS now, runs.scenario AS solved, objective, runs.saved_at,
+        instr(runs.settings, :own) AS is_own
     FROM runs JOIN scenarios ON scenario_id = scenarios.id
     WHERE :scenario IS NULL OR scenario_id = :scenario ORDER BY runs.saved_at DESC"""
 
@@ -138,16 +151,15 @@ class Workspace:
             return self._unpacked(connection, _row(connection, "run", run_id))[0]
 
     def latest_run(self, scenario_id: str) -> Run | None:
-        """The scenario's newest run, if it has any."""
-        query = "SELECT id FROM runs WHERE scenario_id = ? ORDER BY saved_at DESC, rowid DESC LIMIT 1"
+        """The scenario's newest solve, if it has any. A plan of the user's own is none."""
         with self._database.transaction() as connection:
-            row = connection.execute(query, (scenario_id,)).fetchone()
+            row = connection.execute(_LATEST_SOLVE, (scenario_id, _OWN)).fetchone()
         return self.run(row["id"]) if row else None
 
     def runs(self, scenario_id: str | None = None) -> list[RunEntry]:
         """Of one scenario, or of all. The latest comes first."""
         with self._database.transaction() as connection:
-            rows = connection.execute(_RUN_ENTRIES, {"scenario": scenario_id}).fetchall()
+            rows = connection.execute(_RUN_ENTRIES, {"scenario": scenario_id, "own": _OWN}).fetchall()
         return [
             RunEntry(
                 id=row["id"],
@@ -157,6 +169,7 @@ class Workspace:
                 parameters=solved["parameters"],
                 objective=row["objective"],
                 saved_at=datetime.fromtimestamp(row["saved_at"]),
+                own_plan=solved["name"] if row["is_own"] else "",
             )
             for row in rows
             if (now := _parts(row["now"])) and (solved := _parts(row["solved"]))

@@ -36,9 +36,10 @@ def test_the_three_numbers_in_a_sentence_and_a_chart(street):
     assert [bar.value for bar in foresight_bars(*street).bars] == [10, 0, 6, 6]
 
 
-def test_the_story_has_six_steps(street):
+def test_the_story_has_seven_steps(street):
     scenario, three = street
     assert [(slide.title, slide.figure) for slide in story(scenario, three.foresighted, three)] == [
+        ("From today to after", "+6"),
         ("The market", "16"),
         ("The naive plan", "10"),
         ("The rival strikes", "0"),
@@ -52,7 +53,9 @@ def test_the_story_has_six_steps(street):
 def test_every_model_has_a_story_and_no_figure_twice(model):
     scenario, result = answered(model)
     slides = story(scenario, result, foresight(scenario, result))
-    assert len(slides) == (3 if scenario.traits.rival == "absent" else 6)
+    assert len(slides) == (3 if scenario.traits.rival == "absent" else 6) + (
+        model not in ("median", "fortification")
+    )
     assert slides[-1].chart.bars
     labels = [each.label for each in key_figures(scenario, result)]
     assert len(labels) == len(set(labels))

@@ -11,7 +11,7 @@ const ICONS = {
 };
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const ARROW_PIXELS = 80;
-const LEGEND_PIXELS = 90;
+const [TITLE_PIXELS, LEGEND_PIXELS, LONGEST_BAR] = [36, 110, 160];
 
 const icon = (name) => svgElement("svg", { viewBox: "0 0 16 16" }, svgElement("path", { d: ICONS[name] }));
 const button = (name, onclick) =>
@@ -73,13 +73,33 @@ export class Controls {
   // The file gets Plotly's own legend, and the land outlines rather than a third party's tiles.
   #save() {
     const { data, layout } = this.plot.figure();
-    const [width, height] = [layout.width, layout.height + LEGEND_PIXELS];
+    const [width, height] = [layout.width, layout.height + TITLE_PIXELS + LEGEND_PIXELS];
+    const { note, credit, scale } = this.plot.drawing;
+    const perPixel = scale.length / this.plot.view.zoom;
+    const power = 10 ** Math.floor(Math.log10(perPixel * LONGEST_BAR));
+    const length = [5, 2, 1].find((step) => step * power <= perPixel * LONGEST_BAR) * power;
+    const [left, right] = [12 / width, (12 + length / perPixel) / width];
+    const onPaper = { xref: "paper", yref: "paper" };
+    const words = (text, place) => ({
+      ...onPaper,
+      text: text.replaceAll("&", "&amp;").replaceAll("<", "&lt;"),
+      showarrow: false,
+      xanchor: "left",
+      yanchor: "bottom",
+      ...place,
+    });
     const paper = {
       ...layout,
       height,
       showlegend: true,
       paper_bgcolor: "white",
-      margin: { ...layout.margin, b: LEGEND_PIXELS },
+      margin: { ...layout.margin, t: TITLE_PIXELS, b: LEGEND_PIXELS },
+      shapes: [{ ...onPaper, type: "line", x0: left, x1: right, y0: 0.03, y1: 0.03 }],
+      annotations: [
+        words(this.title || "The market", { x: left, y: 1, yshift: 6, font: { size: 17 } }),
+        words(`${+length.toPrecision(1)} ${scale.unit}`, { x: left, y: 0.035 }),
+        words([note, credit].filter(Boolean).join(". "), { x: left, y: 0, yshift: 4 - LEGEND_PIXELS }),
+      ],
       font: { ...layout.font, family: "Arial, sans-serif" }, // the page's own font does not reach an image
     };
     Plotly.downloadImage(

@@ -60,6 +60,7 @@ class MapPanel {
 
   update(data, send) {
     Object.assign(this, { data, send });
+    this.controls.title = data.title;
     this.frame.style.height = `${data.height}px`;
     this.frame.dataset.tool = this.gestures.tool = data.tool;
     this.#catchUp();

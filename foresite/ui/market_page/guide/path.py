@@ -23,6 +23,7 @@ from foresite.ui.market_page.guide import place, sites
 from foresite.ui.market_page.guide.state import Guide, guide_of
 from foresite.ui.market_page.travel import show_travel
 from foresite.ui.state.session import Session
+from foresite.ui.widgets.controlled import controlled
 from foresite.ui.widgets.layout import MAP_HEIGHT
 from foresite.ui.widgets.scenario_parameters import show_parameters
 from foresite.ui.widgets.solve_status import start_solve
@@ -120,6 +121,14 @@ def _show_solve(guide: Guide) -> None:
     if guide.market.is_empty:
         st.caption("Solving needs people and a site.")
         return
+    st.text_input(
+        "The market's name, for the report and the slides",
+        **controlled(
+            "guide-name",
+            session.scenario.name,
+            lambda name: session.update(session.scenario.replace(name=name)),
+        ),
+    )
     st.caption(f"{session.scenario.wording.question}. The Solve page has other situations.")
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
         show_parameters(session, advanced=False)

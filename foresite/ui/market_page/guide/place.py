@@ -111,7 +111,7 @@ def show_people(guide: Guide) -> None:
 
 
 def _read_roads(guide: Guide, fetch: Callable[..., Path]) -> None:
-    market, area, session = guide.market, guide.area, guide.editor.session
+    market, area = guide.market, guide.area
 
     def work(on_note: Callable[[str], None], **watch: Any) -> Market:
         path = fetch(**watch)
@@ -120,9 +120,6 @@ def _read_roads(guide: Guide, fetch: Callable[..., Path]) -> None:
         guide.settings["roads_wait"] = timed.travel is None
         return timed
 
-    file = st.session_state.get("guide-extract")
-    if file and not session.scenario.name:
-        session.update(session.scenario.replace(name=file.name.partition(".")[0].replace("-", " ").title()))
     guide.start(work)
 
 
@@ -154,6 +151,9 @@ def _read_people(guide: Guide) -> None:
         table = source or read_homes(extract or "", population or 0, area=area, **watch)
         reading = read_tables({"customers": table}, guide.people.choices, units=units, people=people)
         guide.readings["people"] = reading
+        guide.credits["people"] = (
+            reading.provenance.replace("Read", "People", 1) if source else ESTIMATE.format(population)
+        )
         if reading.problems:
             raise InputError(*reading.problems)
         if reading.market is None or reading.questions:
@@ -166,4 +166,4 @@ def _read_people(guide: Guide) -> None:
         mode = market.travel.mode if market.travel else "drive"
         return building.with_roads(peopled, extract, area, mode, on_note=on_note, **watch)
 
-    guide.start(work, f"People from {source.name}." if source else ESTIMATE.format(population))
+    guide.start(work)

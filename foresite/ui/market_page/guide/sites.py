@@ -73,7 +73,8 @@ def _propose(guide: Guide, count: int) -> None:
         progress("Proposing sites", None)
         return propose_candidates(market, count, places=extract and places_on(extract), on_note=on_note)
 
-    guide.start(work, "The candidate sites are proposed, not real plots.")
+    guide.credits["candidates"] = "The candidate sites are proposed, not real plots." * bool(count)
+    guide.start(work)
 
 
 def _find_stores(guide: Guide) -> None:
@@ -84,9 +85,10 @@ def _find_stores(guide: Guide) -> None:
         stores = read_stores(extract or "", kind, box=box, **watch).assign(firm="follower", status="open")
         earlier = guide.placed.get("map", ())
         found, guide.placed["map"] = building.with_sites(market, stores, earlier, on_note=on_note, **watch)
+        guide.credits["stores"] = f"{KINDS.get(kind, 'Stores')} from {extract and extract.name}, {CREDIT}."
         return found
 
-    guide.start(work, f"Stores {CREDIT}.")
+    guide.start(work)
 
 
 def _show_brands(guide: Guide) -> None:
@@ -153,6 +155,7 @@ def _read_lists(guide: Guide) -> None:
             on_note(str(caution))
         sites, earlier = reading.market.sites, guide.placed.get("lists", ())
         joined, guide.placed["lists"] = building.with_sites(market, sites, earlier, on_note=on_note, **watch)
+        guide.credits["lists"] = reading.provenance.replace("Read", "Sites", 1)
         return joined
 
     guide.start(work)

@@ -12,6 +12,7 @@ from foresite.core.errors import ForesiteError
 from foresite.core.market import Market
 from foresite.core.travel.stranded import stranded
 from foresite.core.travel.work import Cancelled
+from foresite.datasets.naming import guessed_name
 from foresite.files.reading import Reading
 from foresite.ui.market_page.editor import Editor
 from foresite.ui.market_page.files import Files
@@ -33,6 +34,8 @@ class Guide:
     area: shapely.Geometry | None = None
     placed: dict[str, list[str]] = field(default_factory=dict)
     """The sites' ids by where they came from: `map` or `lists`."""
+    credits: dict[str, str] = field(default_factory=dict)
+    """Where each part comes from, for the scenario's notes."""
     people: Files = field(default_factory=Files)
     lists: Files = field(default_factory=Files)
     settings: dict[str, Any] = field(default_factory=dict)
@@ -42,7 +45,6 @@ class Guide:
     task: Task | None = None
     error: ForesiteError | None = None
     notes: list[str] = field(default_factory=list)
-    _credit: str = ""
 
     @property
     def market(self) -> Market:
@@ -55,11 +57,11 @@ class Guide:
         name = workspace().recall(self.scenario, ROADS_MEMO)
         return Path(name) if name and Path(name).exists() else None
 
-    def start(self, work: Callable[..., Market], credit: str = "") -> None:
-        """`work` is given `progress`, `cancelled` and `on_note`. `credit` goes into the scenario's notes."""
+    def start(self, work: Callable[..., Market]) -> None:
+        """`work` is given `progress`, `cancelled` and `on_note`."""
         if self.task is not None:
             self.task.stop.set()
-        self.error, self.notes, self._credit = None, (notes := list[str]()), credit
+        self.error, self.notes = None, (notes := list[str]())
         self.task = Task(lambda **watch: work(on_note=notes.append, **watch))
 
     def is_busy(self) -> bool:
@@ -79,7 +81,12 @@ class Guide:
 
     def keep(self) -> None:
         """So that a refresh finds the path where it was."""
-        memo = {"step": self.step, "area": self.area and self.area.wkt, "placed": self.placed}
+        memo = {
+            "step": self.step,
+            "area": self.area and self.area.wkt,
+            "placed": self.placed,
+            "credits": self.credits,
+        }
         workspace().remember(self.scenario, _MEMO, memo)
 
     def _take(self, market: Market) -> None:
@@ -87,8 +94,12 @@ class Guide:
         self.notes = [note for note in dict.fromkeys(self.notes) if note not in shown_elsewhere]
         self.editor.apply(lambda _: market)
         scenario = self.editor.session.scenario
-        if self._credit not in scenario.notes:
-            self.editor.session.update(scenario.replace(notes=f"{scenario.notes} {self._credit}".strip()))
+        notes = scenario.notes
+        for earlier in (workspace().recall(self.scenario, _MEMO) or {}).get("credits", {}).values():
+            notes = notes.replace(earlier, "")
+        notes = " ".join(" ".join([notes, *self.credits.values()]).split())
+        name = scenario.name or (guessed_name(market, "") if len(market.customers) else "")
+        self.editor.session.update(scenario.replace(name=name, notes=notes))
         self.keep()
 
 
@@ -101,7 +112,9 @@ def guide_of(editor: Editor) -> Guide:
             guide.task.stop.set()
         memo = workspace().recall(scenario, _MEMO) or {}
         area = shapely.from_wkt(memo.get("area"))
-        guide = Guide(editor, scenario, memo.get("step", 0), area, memo.get("placed", {}))
+        guide = Guide(
+            editor, scenario, memo.get("step", 0), area, memo.get("placed", {}), memo.get("credits", {})
+        )
         st.session_state["market-guide"] = guide
     guide.editor = editor
     return guide

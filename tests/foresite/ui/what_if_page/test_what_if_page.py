@@ -83,3 +83,18 @@ def test_the_order_of_opening_is_shown_on_request(dashboard):
         app.session_state["order"] = True
         app.run()
     assert "1. Open Park" in words(app)
+
+
+def test_an_own_plan_is_saved_compared_and_presented_beside_the_solve(dashboard):
+    app = run_until(dashboard.open("What if", street()), "solver's plan")
+    run_until(app.multiselect[0].set_value(["dock"]).run(), "30 people less")
+    labelled(app.text_input, "The plan's name").set_value("Harbour idea")
+    labelled(app.button, "Save").click().run()
+    scenario = app.query_params["scenario"]
+    own, solved = (workspace().run(entry.id) for entry in workspace().runs(scenario))
+    assert (own.scenario.name, own.result.leader_sites, own.result.gap) == ("Harbour idea", ["dock"], 0.5)
+    assert workspace().latest_run(scenario).id == solved.id
+    assert "within 50 % of the best" in words(dashboard.open("Compare", scenario)).lower()
+    present = dashboard.open("Present", scenario)
+    assert present.selectbox[0].options == ["The solver's plan", "Harbour idea"]
+    assert not present.selectbox[0].set_value(own.id).run().error

@@ -12,11 +12,16 @@ from foresite.ui.widgets.text import plain
 def test_plain_escapes_every_mark_and_loses_nothing(text):
     escaped = plain(text).replace("\u2060", "")
     assert re.sub(r"\\(.)", r"\1", escaped) == text
-    assert re.fullmatch(r"[\w ]*", re.sub(r"\\.", "", escaped))
+    assert not re.search(r"[*`\[\]<>$~|\\]|:[a-z/]", re.sub(r"\\.", "", plain(text)))
 
 
 def test_plain_leaves_ordinary_sentences_searchable():
-    assert plain("Row 3: no x.\nFix it").replace("\\", "") == "Row 3: no x. Fix it"
+    assert plain("Row 3: no x.\nFix sales_area (km), 5 %") == "Row 3: no x. Fix sales_area (km), 5 %"
+
+
+def test_plain_starts_no_list_heading_or_emphasis():
+    texts = ("1. x", "- x", "# x", "_x_", "&lt;")
+    assert list(map(plain, texts)) == [r"1\. x", r"\- x", r"\# x", r"\_x\_", r"\&lt;"]
 
 
 def test_the_guard_lists_problems_and_hides_what_it_did_not_expect():
