@@ -55,7 +55,7 @@ def slides_pptx(
             _map(page, png_of(Cartographer(scenario, slide.result).picture()))
     sites = site_table(scenario, result)
     tables = {
-        "Our sites": sites[~sites["Role"].str.startswith("Rival")],
+        "Our sites": sites[~sites["Role"].astype("str").str.startswith("Rival")],
         "Brands": brand_table(scenario, result),
     }
     for title, table in tables.items():

@@ -31,7 +31,7 @@ def test_a_closed_store_moves_to_the_nearest_new_site(moved):
     sentences = plain_summary(*moved)
     assert sentences[0] == "Open 2 sites: Park, Dock. Close 1 store: Farm."
     assert "Relocations: Farm to Dock (10)." in sentences
-    assert "Close 1 store: Farm. Relocations: Farm to Dock" in story(*moved, None)[1].text
+    assert "Close 1 store: Farm. Relocations: Farm to Dock" in story(*moved, None)[2].text
 
 
 def test_the_tables_list_it(moved, tmp_path):

@@ -19,7 +19,8 @@ from solvers.models.nearest.preferences import Indices
 from solvers.models.nearest.regret.hindsight import Hindsight
 from solvers.tolerances import ROUNDING
 
-_ROUNDS = 6
+_ROUNDS = 12
+"""With half as many the rules' multipliers lag, and proofs under rules take five times as long."""
 _STORE_BITS = 22
 _SCRAMBLE = 0x61C8864680B583EB
 

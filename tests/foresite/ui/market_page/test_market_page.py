@@ -86,7 +86,7 @@ def test_an_upload_asks_previews_and_leaves_the_old_scenario(app):
         upload(app, table.capitalize(), text)
     assert labelled(app.button, "Use this market").disabled
     labelled(app.selectbox, "Demand").set_value("HOUSEHOLDS").run()
-    assert "4,150 demand" in words(app)
+    assert "4,150 households" in words(app)
     labelled(app.selectbox, "Demand").set_value("POP2010").run()
     assert saved(press(app, "Use this market")).market.customers["demand"].sum() == 10_000
     assert workspace().open(old).scenario.market == read()

@@ -3,6 +3,7 @@ from foresite.ui.state.services import workspace
 from foresite.ui.what_if_page.pins import clicked
 from tests.support.dashboard import labelled, run_until, words
 from tests.support.street import street
+from tests.support.troubles import wait_until
 
 
 def view(app, name):
@@ -71,18 +72,20 @@ def test_a_target_gives_the_least_budget_or_what_can_be_reached(dashboard):
     run_until(app.text_input(key="target").set_value("90").run(), "A budget of 2 sites reaches 90 people")
     assert "No cheaper plan does" in words(app)
     app.text_input(key="target").set_value("200%").run()
-    while not app.error:
-        app.run()
+    wait_until(lambda: app.run().error)
     assert "no plan" in words(app).lower()
 
 
 def test_the_order_of_opening_is_shown_on_request(dashboard):
-    app = view(run_until(dashboard.open("What if", street(leader_budget=2)), "solver's plan"), "Explain")
-    while "Order of opening (proven best)" not in words(app):
-        assert not app.error
+    app = view(dashboard.open("What if", street(leader_budget=2)), "Explain")
+    run_until(labelled(app.button, "Solve").click().run(), "The next best plans")
+
+    def unfolded():
         app.session_state["order"] = True
-        app.run()
-    assert "1. Open Park" in words(app)
+        return words(app.run())
+
+    wait_until(lambda: "Order of opening (proven best)" in unfolded())
+    assert "1. Open Park" in unfolded()
 
 
 def test_an_own_plan_is_saved_compared_and_presented_beside_the_solve(dashboard):

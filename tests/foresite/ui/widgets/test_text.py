@@ -36,7 +36,7 @@ def test_the_guard_lists_problems_and_hides_what_it_did_not_expect():
 
     app = AppTest.from_function(page, default_timeout=60).run()
     listed, unexpected = (error.value for error in app.error)
-    assert listed == "- First \\*fault\\*\\.\n- Second fault\\."
+    assert listed == "- First \\*fault\\*.\n- Second fault."
     assert "saved work is safe" in unexpected
     assert "secret" not in unexpected
     assert not app.exception
