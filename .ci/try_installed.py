@@ -10,15 +10,17 @@ from urllib.request import ProxyHandler, build_opener
 
 from streamlit.testing.v1 import AppTest
 
+import foresite
 from foresite.core import locations
 
 COMMAND = str(Path(sys.executable).with_name("foresite"))
 
 
 def solves() -> None:
-    scenario = str(locations.DATA / "examples" / "worst-case.json")
+    foresite.save(foresite.example("coquimbo"), "city.json")
+    exports = ["--export", "report.html", "--export", "slides.pptx"]
     done = subprocess.run(
-        [COMMAND, "solve", scenario, "--json", "--export", "report.html"], stdout=subprocess.PIPE, check=True
+        [COMMAND, "solve", "city.json", "--json", *exports], stdout=subprocess.PIPE, check=True
     )
     assert json.loads(done.stdout)["status"] == "optimal"
     assert "data:image/png" in Path("report.html").read_text(encoding="utf-8")

@@ -33,13 +33,13 @@ def as_sites(rows: Iterable[Any]) -> Sites:
 
 def sites_of(mask: NDArray[Any]) -> Sites:
     """The rows set in a mask, or in a whole point of a master problem."""
-    return tuple(np.flatnonzero(mask > 0.5).tolist())
+    return tuple((mask if mask.dtype == np.bool_ else mask > 0.5).nonzero()[0].tolist())
 
 
 def mask_of(sites: Iterable[int], count: int) -> Bools:
     """True at these sites, among `count`."""
     mask = np.zeros(count, dtype=np.bool_)
-    mask[list(sites)] = True
+    mask.put(tuple(sites), True)
     return mask
 
 

@@ -51,19 +51,25 @@ class FeasibleSet:
 
     def net_cost(self, plan: Sites) -> float:
         """The cost of the new sites less that of the closed stores."""
+        if not self.savings:
+            return float(self.cost.take(plan).sum())
         chosen = mask_of(plan, len(self.cost))
         kept = self.cost[chosen & self.closable].sum()
         return float(self.cost[chosen & ~self.closable].sum() - (self.savings - kept))
 
     def affords(self, plan: Sites) -> bool:
         """Whether the plan is within the budget, whatever the rules say."""
-        return bool(self.cost[list(plan)].sum() <= widened(self.budget))
+        return bool(self.cost.take(plan).sum() <= widened(self.budget))
 
     def __contains__(self, plan: Sites) -> bool:
-        chosen = mask_of(plan, len(self.cost))
-        if (chosen & ~self.allowed).any() or (self.required & ~chosen).any() or not self.affords(plan):
+        required, allowed = self._as_sets
+        if not (required.issubset(plan) and allowed.issuperset(plan) and self.affords(plan)):
             return False
-        return not (self.has_rules and self.rules.broken_by(chosen).any())
+        return not (self.has_rules and self.rules.broken_by(mask_of(plan, len(self.cost))).any())
+
+    @cached_property
+    def _as_sets(self) -> tuple[frozenset[int], frozenset[int]]:
+        return frozenset(sites_of(self.required)), frozenset(sites_of(self.allowed))
 
     @cached_property
     def first_plan(self) -> Sites | None:

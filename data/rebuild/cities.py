@@ -92,7 +92,7 @@ def _helsinki(extract: str) -> Scenario:
     homes, cafes = foresite.read_homes(extract, _HELSINKI_PEOPLE), foresite.read_stores(extract, "cafe")
     market = foresite.read_market(
         homes,
-        rival_stores=cafes.drop(columns="footprint"),
+        rival_stores=cafes.drop(columns=["footprint", "locality"]),
         cell_km=0.05,
         units=Units("people"),
         on_note=print,

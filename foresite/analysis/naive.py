@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from foresite.analysis.time_budget import TimeBudget, never
@@ -55,7 +56,10 @@ def median_plan(
         budget = own
     if budget is None or scenario.model == "median" or not scenario.takes_rules:
         return None
-    median, time_budget = _as_median(scenario, budget), TimeBudget(time_limit, cancelled)
+    median, time_budget = (
+        _as_median(_without_the_cut_off(scenario), budget),
+        TimeBudget(time_limit, cancelled),
+    )
     try:
         best = solve(_in_fixed_order(median), time_limit=time_limit, cancelled=cancelled)
     except InputError:
@@ -78,6 +82,16 @@ def _as_median(scenario: Scenario, budget: float) -> Scenario:
     return scenario.replace(
         model="median", parameters={"leader_budget": budget, "radius": scenario.parameters.get("radius")}
     )
+
+
+def _without_the_cut_off(scenario: Scenario) -> Scenario:
+    """A customer with no way to any site of ours, as on an islet, counts for nothing in every plan alike."""
+    market = scenario.market
+    instance = market.instance
+    reached = np.isfinite(instance.distance[:, instance.leader_may | instance.leader_open]).any(axis=1)
+    if reached.all() or not reached.any() or scenario.parameters.get("radius") is not None:
+        return scenario
+    return scenario.with_market(market.replace(customers=market.customers[reached]))
 
 
 def _in_fixed_order(scenario: Scenario) -> Scenario:

@@ -50,7 +50,11 @@ def apply_fit(
         renamed = {"attribute": _FORMER}
         terms = (t.model_copy(update=renamed) if t.attribute == "attractiveness" else t for t in fit.terms)
         fit = fit.model_copy(update={"terms": tuple(terms)})
-    settings = {"decay": fit.decay.value, "decay_form": fit.decay_form, "min_distance": fit.min_distance}
+    settings = {
+        "decay": float(f"{fit.decay.value:.6g}"),
+        "decay_form": fit.decay_form,
+        "min_distance": fit.min_distance,
+    }
     fitted = scenario.with_market(scenario.market.replace(sites=sites)).replace(calibration=fit)
     return with_habits(fitted, settings, np.exp(log_appeal(fitted, [term.value for term in fit.terms])))
 

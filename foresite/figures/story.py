@@ -71,14 +71,16 @@ def story(
         return slides + _rules(scenario, prices)
     titles = _TITLES.get(scenario.traits.choice, _Titles())
     promised, naive, ours = foresight.promised, foresight.naive, foresight.unanswered
-    naive_plan = _plan(scenario, promised) if changes(promised) else f"{wording.naive}."
+    naive_plan = f"{wording.naive}. {_plan(scenario, promised) if changes(promised) else ''}".strip()
+    strike = _reply(scenario, promised, naive)
+    without_foresight = [
+        _valued(scenario, titles.naive, promised, wording.unopposed, naive_plan, theme.MUTED),
+        _valued(scenario, titles.strike, naive, wording.opposed, strike, theme.MUTED),
+    ]
     return [
         *_bridge(scenario, result),
         _market(scenario),
-        _valued(scenario, titles.naive, promised, wording.unopposed, naive_plan, theme.MUTED),
-        _valued(
-            scenario, titles.strike, naive, wording.opposed, _reply(scenario, promised, naive), theme.MUTED
-        ),
+        *(() if _is_naive(foresight) else without_foresight),
         _valued(scenario, "Our plan", ours, wording.unopposed, _plan(scenario, ours)),
         _valued(scenario, titles.best_try, result, wording.opposed, _reply(scenario, ours, result)),
         _gain(scenario, foresight, claim),
@@ -99,7 +101,10 @@ def proposal(scenario: Scenario, result: Result, foresight: Foresight | None) ->
             others["The plan with the shortest trips"] = foresight.median
         for name, other in others.items():
             change = change_phrase(scenario, other, result)
-            points.append(f"{name} {achievement(scenario, other)}; ours {change or 'does the same'}.")
+            if set(changes(other)) == set(changes(result)):
+                points.append(f"{name} picks the same sites, so looking ahead confirms it.")
+            else:
+                points.append(f"{name} {achievement(scenario, other)}; ours {change or 'does as well'}.")
     points.append(proof_sentence(scenario, result, "Our plan"))
     condition = "" if scenario.traits.rival == "absent" else scenario.wording.opposed
     title = f"{scenario.name}: the proposal" if scenario.name else "The proposal"
@@ -114,6 +119,10 @@ def _bridge(scenario: Scenario, result: Result) -> list[Slide]:
     figure = ("" if result.exact else "≈ ") + "+" * (gain > 0) + number(gain)
     caption = "Against today" + f", {scenario.wording.opposed}" * (scenario.traits.rival != "absent")
     return [Slide("From today to after", figure, unit, caption, text, chart=bridge_bars(scenario, spans))]
+
+
+def _is_naive(foresight: Foresight) -> bool:
+    return set(changes(foresight.naive)) == set(changes(foresight.foresighted))
 
 
 def _market(scenario: Scenario) -> Slide:
@@ -168,6 +177,8 @@ def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
         compared = f"with the {better}, the better of the two"
     outcome = f"{change} than {compared}" if change else f"the same as {compared}"
     text = f"{measure_name(scenario)}: {outcome}. {claim}"
+    if _is_naive(foresight):
+        text = f"{wording.naive} is ours too: it holds up {wording.opposed}. {claim}"
     text = " ".join([text, *foresight.notes])
     caption = (
         "What looking ahead is worth" if foresight.gain >= 0 else "Ignoring the rival does better so far"

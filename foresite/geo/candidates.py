@@ -110,10 +110,17 @@ def _spread(
     return chosen
 
 
+def nearest_names(points: Floats, places: pd.DataFrame | None) -> list[str | None]:
+    """Of the place that is nearest to each longitude and latitude; None if none is near."""
+    if places is None or not len(places):
+        return [None] * len(points)
+    spots, names = places[["lon", "lat"]].to_numpy(), places[NAME].tolist()
+    ways = (distance_matrix(point[None], spots, geographic=True)[0] for point in points)
+    return [names[way.argmin()] if way.min() <= _NAMED_WITHIN_KM else None for way in ways]
+
+
 def _names(points: Floats, places: pd.DataFrame | None) -> list[str]:
-    names = pd.Series([f"Site {at + 1}" for at in range(len(points))], dtype="str")
-    if places is not None and len(places) and len(points):
-        ways = distance_matrix(points, places[["lon", "lat"]].to_numpy(), geographic=True)
-        names = names.mask(ways.min(axis=1) <= _NAMED_WITHIN_KM, places[NAME].to_numpy()[ways.argmin(axis=1)])
+    near = nearest_names(points, places)
+    names = pd.Series([name or f"Site {at}" for at, name in enumerate(near, 1)], dtype="str")
     repeats = names.groupby(names).cumcount()
     return [f"{name} {repeat + 1}" if repeat else name for name, repeat in zip(names, repeats, strict=True)]

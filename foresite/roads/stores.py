@@ -11,11 +11,14 @@ import pandas as pd
 import shapely
 
 from foresite.core.errors import InputError, Problem, listed, quoted
+from foresite.core.market.columns import LOCALITY
 from foresite.core.travel.work import OnProgress, Work
 from foresite.files.headings import squeezed
+from foresite.geo.candidates import nearest_names
 from foresite.roads.brands import brands_of
 from foresite.roads.extract import Box, Extract
 from foresite.roads.features import Feature, features, places_and_areas
+from foresite.roads.places import places_on
 
 KINDS = {
     "supermarket": "Supermarkets",
@@ -45,7 +48,7 @@ def read_stores(
     progress: OnProgress | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> pd.DataFrame:
-    """A sites table: `id`, `name`, `brand`, `lon`, `lat`, and `footprint` in m² where a building is mapped.
+    """A sites table: `id`, `name`, `brand`, `lon`, `lat`, `footprint` in m², and `locality`.
 
     `kind` is a word such as "pharmacy", or a tag such as "shop=bakery". `box` is west, south, east and north.
     The brand of an independent is blank. Credit OpenStreetMap wherever the table is shown.
@@ -84,6 +87,7 @@ def read_stores(
             "lon": points[:, 0],
             "lat": points[:, 1],
             "footprint": np.where(areas > 0, areas.round(), np.nan),
+            LOCALITY: pd.array(nearest_names(points, places_on(file)), dtype="str"),
         }
     )
 

@@ -15,6 +15,8 @@ SHAPE = "shape"
 """An optional polygon as WKT, in the table's coordinates, for the map."""
 CELL = "cell_km"
 """With `shape`, it marks customers that are the cells of a grid, and are drawn so."""
+LOCALITY = "locality"
+"""Tells apart the stores of one name."""
 BRAND = "brand"
 """An optional label of a store's chain. The models see only the two firms."""
 DEMAND_WORDS = (

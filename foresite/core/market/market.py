@@ -126,9 +126,12 @@ class Market:
 
     @cached_property
     def site_labels(self) -> dict[str, str]:
-        """By id: the site's name if it has one, with its id where two share the name."""
+        """By id: the site's name if it has one, with its locality or id where two share the name."""
         ids = self._sites["id"]
         names = self._sites[columns.NAME].fillna(ids) if columns.NAME in self._sites else ids
+        if columns.LOCALITY in self._sites:
+            placed = (names + ", " + self._sites[columns.LOCALITY].astype("str")).fillna(names)
+            names = names.mask(names.str.casefold().duplicated(keep=False), placed)
         labels = names.mask(names.duplicated(keep=False), names + " (" + ids + ")")
         return dict(zip(self.site_ids, labels.tolist(), strict=True))
 

@@ -20,11 +20,13 @@ SIDES = {
     **{"top right": (1, 1), "top left": (-1, 1), "bottom right": (1, -1), "bottom left": (-1, -1)},
 }
 _LETTER_WIDTH = 0.54 * FONT_SIZE
+_DIAGONAL = 0.5
+"""Of the clearance. A mark has no corners there, and a label that stood off could pass for a neighbour's."""
 _MOST_LABELS = 300
 _ROOM_FOR_A_CANDIDATE = 1.6
 """A candidate is named only at this many times the zoom that it needs, which keeps the map calm."""
 _NEW = ("plan", "reply")
-_CROWD, _ROOM_IN_A_CROWD = 25, 3
+_CROWD, _ROOM_IN_A_CROWD = 18, 2.5
 """Where more stores trade than this, today's are named only from this many times the zoom that fits all."""
 _SMALL_MAP = (520, 440)
 
@@ -60,20 +62,24 @@ def site_labels(
                 max(size * 0.65, rings.get(tuple(point), 0)) + 1,
             )
             half = np.array([_width(text) / 2 + 2, FONT_SIZE * 0.6])
-            offsets = {side: np.array(way) * (half + clearance) for side, way in SIDES.items()}
-            obstacles = boxes[is_new] if layer.key in _NEW else boxes
+            gaps = {side: clearance * (_DIAGONAL if all(way) else 1) for side, way in SIDES.items()}
+            offsets = {side: np.array(way) * (half + gaps[side]) for side, way in SIDES.items()}
+            others = (boxes[:, :2] != point).any(axis=1) | boxes[:, 2:4].any(axis=1)
+            obstacles = boxes[others & is_new] if layer.key in _NEW else boxes[others]
             zooms = {
                 side: max(_least_zoom(point, at, half, obstacles), _zoom_to_stay_in(extent, point, at))
                 for side, at in offsets.items()
             }
             # Of the sides that are free on the whole map, the one that is soonest clear of every site.
-            ranks = {s: (max(zooms[s], fitted), _least_zoom(point, offsets[s], half, boxes)) for s in SIDES}
+            ranks = {
+                s: (max(zooms[s], fitted), _least_zoom(point, offsets[s], half, boxes[others])) for s in SIDES
+            }
             side = min(ranks, key=ranks.__getitem__)
             if np.isfinite(zoom := zooms[side]):
                 if layer.key not in _NEW:
                     zoom = max(zoom * (_ROOM_FOR_A_CANDIDATE if layer.switch else 1), earliest)
                 is_new.append(True)
-                labels[site] = Label(text, point[0], point[1], side, clearance, colour, zoom, site)
+                labels[site] = Label(text, point[0], point[1], side, gaps[side], colour, zoom, site)
                 boxes = np.vstack([boxes, (*point, *offsets[side], *half, zoom)])
     return list(labels.values())
 

@@ -26,8 +26,8 @@ def residual_layers(market: Market, diagnostics: Diagnostics) -> Overlay:
     observed, predicted = table["observed"].to_numpy(), table["predicted"].to_numpy()
     residuals, points = observed - predicted, Sheet.of(market).place(points)
     largest = np.argsort(-np.abs(residuals), kind="stable")[:_MOST_MARKS]
-    widest = 44 if len(largest) < 100 else 24
-    sizes = 4 + widest * np.sqrt(np.abs(residuals) / (np.abs(residuals).max() or 1))
+    widest = np.clip(200 / np.sqrt(len(largest)), 6, 40)
+    sizes = 2 + widest * np.sqrt(np.abs(residuals) / (np.abs(residuals).max() or 1))
     return tuple(
         Marks(
             key=f"residuals{sign}",

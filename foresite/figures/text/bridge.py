@@ -19,7 +19,7 @@ _STEPS = (
 _VERBS = (
     "closing gives up {}",
     "the new sites win {}",
-    "{} of that comes from our own stores",
+    "they take {} from our own stores",
     "the rival's reply takes {}",
 )
 
@@ -59,7 +59,7 @@ def bridge_sentence(scenario: Scenario, spans: list[Span]) -> str:
     """The same figures as the chart."""
 
     def said(value: float) -> str:
-        return amount(abs(value), "demand", scenario.market.units)
+        return amount(abs(value), "demand", scenario.market.units) if value else "nothing"
 
     today, *steps, after = spans
     first, *others = (_VERBS[_STEPS.index(step.label)].format(said(step.change)) for step in steps)

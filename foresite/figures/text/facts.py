@@ -6,6 +6,7 @@ from foresite.analysis.closures import closable_stores
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.rule_edits import rules_in_force
 from foresite.core.market import Market
+from foresite.core.market.columns import CELL
 from foresite.core.numbers import amount, budget_amount, counted, number
 from foresite.core.parameters import parameter_specs
 from foresite.core.result import Result
@@ -32,8 +33,14 @@ _TRAVELLING = "Each travels to our nearest site"
 
 
 def market_size(market: Market) -> str:
-    """Such as "120 customers and 30 sites"."""
-    return f"{counted(len(market.customers), 'customer')} and {counted(len(market.site_ids), 'site')}"
+    """Such as "120 customers and 30 sites", and how many of those are open stores."""
+    customers = counted(len(market.customers), "grid cell" if CELL in market.customers else "customer")
+    firms = market.sites["firm"][market.sites["status"].isin(["open", "closable"])]
+    theirs = int((firms == "follower").sum())
+    stores = f", of which {len(firms) - theirs:,} are our open stores and {theirs:,} the rivals'" * bool(
+        len(firms)
+    )
+    return f"{customers} and {counted(len(market.site_ids), 'site')}{stores}"
 
 
 def rival_conduct(scenario: Scenario) -> str:

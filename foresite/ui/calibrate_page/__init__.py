@@ -1,4 +1,4 @@
 """The Calibrate page."""
 
-MAP_HEIGHT = 555
+MAP_HEIGHT = 585
 """Under the row of views, in a window of 768 pixels."""

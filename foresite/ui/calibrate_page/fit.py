@@ -28,7 +28,7 @@ from foresite.ui.widgets.text import plain, show_error, show_problems
 
 _OBSERVED = {None: "Tell from the table", "all": "All stores, as in a survey", "ours": "Our stores only"}
 _NO_APPEAL = {"firm", *(each.name for each in SITE_NUMBERS)} - {"attractiveness"}
-_CHARTS_HEIGHT = 265
+_RESIDUAL_MAP_HEIGHT = 385
 
 
 @dataclass
@@ -67,8 +67,8 @@ def show_fit(session: Session) -> None:
             empty_state("The habits are guesses so far", text).space()
     with pictures:
         charts = st.container(key="slot-fit-charts")
-        height = MAP_HEIGHT - _CHARTS_HEIGHT * bool(state.found)
-        show_map(session.scenario, key="calibrate-map", height=height, overlay=state.residuals)
+        key, height = ("residual-map", _RESIDUAL_MAP_HEIGHT) if state.found else ("calibrate-map", MAP_HEIGHT)
+        show_map(session.scenario, key=key, height=height, overlay=state.residuals)
         if state.found:
             with charts:
                 _show_charts(session, state.found)

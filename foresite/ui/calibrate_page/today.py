@@ -56,7 +56,7 @@ def show_today(session: Session) -> None:
             known: pd.DataFrame = stores.rename(columns=names).dropna(subset="observed")
             chart = agreement_chart(known, market.site_labels, "sales")
             show_chart(chart, "Real against modelled sales. The table has the numbers.", key="today-chart")
-        show_map(scenario, key="calibrate-map", height=MAP_HEIGHT - 265 * bool(sales))
+        show_map(scenario, key=f"today-map-{bool(sales)}", height=MAP_HEIGHT - 200 * bool(sales))
 
 
 def pick_sales(market: Market, key: str) -> str | None:

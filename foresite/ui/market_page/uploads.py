@@ -20,12 +20,12 @@ from foresite.ui.widgets import manual
 from foresite.ui.widgets.layout import MAP_HEIGHT, empty_state
 from foresite.ui.widgets.text import show_problems
 
-_LABELS = {"customers": "Customers, or a population grid", "sites": "Sites: candidates, or one table of all"}
-_MORE = {
-    "our_stores": "Our stores",
-    "rival_stores": "Rivals' stores",
-    "distances": "Distances or drive times",
-}
+_ROWS = (
+    {"customers": "Customers, or a population grid"},
+    {"sites": "Sites: candidates, or one table of all"},
+    {"our_stores": "Our stores (optional)", "rival_stores": "Rivals' stores (optional)"},
+    {"distances": "Distances or drive times (optional)"},
+)
 _GUESSES_HEIGHT = 130
 _NAME_KEYS = "market-name-keys"
 
@@ -49,11 +49,10 @@ class _Upload(Files):
 def show_upload_controls(session: Session) -> None:
     upload: _Upload = st.session_state.setdefault("market-upload", _Upload())
     with st.container(key="market-files", gap="xsmall"):
-        for table, label in _LABELS.items():
-            upload.ask(table, label, key=f"market-file-{table}")
-        with st.expander("Lists of stores, and distances (optional)", expanded=True, type="compact"):
-            for table, label in _MORE.items():
-                upload.ask(table, label, key=f"market-file-{table}")
+        for row in _ROWS:
+            for column, (table, label) in zip(st.columns(len(row), gap="xsmall"), row.items(), strict=True):
+                with column:
+                    upload.ask(table, label, key=f"market-file-{table}")
     reading = upload.read([table for table in TABLES[:2] if _keeps(session, upload, table)], session)
     if reading is not None:
         show_questions(reading, upload.choose)

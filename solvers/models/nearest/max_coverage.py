@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.algorithms.knapsack import knapsack_at_node
-from solvers.algorithms.rows import CLOSED, FREE, OPEN, Statuses, satisfies
+from solvers.algorithms.knapsack import fractional_knapsack
+from solvers.algorithms.rows import CLOSED, FREE, OPEN, Rows, Statuses, satisfies
 from solvers.algorithms.subgradient import descend, paced
 from solvers.algorithms.tree_search import branch, new_stack, next_node
 from solvers.arrays import Bools, Floats, Ints, int64
@@ -58,7 +58,7 @@ def best_cover(
     stack, top, chosen = new_stack(root), int64(0), np.empty(len(best), np.bool_)
     found, steps = -np.inf, int64(_ROOT_STEPS)
     while found < enough and not halted(flag):
-        top = next_node(stack, top, rules, -np.inf)
+        top = next_node(stack, top, rules, -np.inf) if len(rules.upper) else top
         if top < 0:
             break
         status, value, room = stack.status[top], 0.0, budget
@@ -121,6 +121,7 @@ def _branching_site(
     by_site = np.zeros((4, len(costs)))
     gains, scores, taken, usage = by_site[0], by_site[1], by_site[2], by_site[3]
     size, cheapest, richest, first_rule = 0, np.inf, -1, len(missed)
+    free, count = np.empty(len(costs), np.uint32), 0
     for site in range(len(costs)):
         if status[site] == FREE and costs[site] <= room:
             for entry in range(everything.start[site], everything.start[site + 1]):
@@ -132,42 +133,48 @@ def _branching_site(
         if status[site] == FREE and (costs[site] > room or (gains[site] == 0.0 and len(rules.upper) == 0)):
             status[site] = CLOSED
         elif status[site] == FREE:
-            cheapest = min(cheapest, costs[site])
+            cheapest, free[count], count = min(cheapest, costs[site]), site, count + 1
             richest = site if richest < 0 or gains[site] > gains[richest] else richest
     if richest < 0 or 2 * cheapest > room:
         return richest if richest >= 0 and gains[richest] >= needed else -1
 
     by_row = np.zeros((4, len(prices)))
     slope, direction, lower, scale = by_row[0], by_row[1], by_row[2], by_row[3]
+    for customer in range(first_rule):
+        scale[customer] = missed[customer]
     lowest, pace, stalled = np.inf, 1.5, int64(0)
     for step in range(1 + steps_a_site * int(min(room / (cheapest + 1e-9), 12))):
         # The first step prices every customer in full, which often suffices.
-        bound = 0.0
-        for site in range(len(costs)):
+        bound, sites = 0.0, free[:count]
+        for site in sites:
             score = gains[site] if step == 0 else 0.0
-            for entry in range(start[site], start[site + 1] if step and status[site] == FREE else 0):
+            for entry in range(start[site], start[site + 1] if step else 0):
                 score += prices[np.uint32(customers[entry])]
             scores[site] = score
         for customer in range(first_rule if step else 0):
             bound += max(0.0, missed[customer] - prices[customer])
-        priced = price_rules(rules, prices[first_rule:], scores)
-        gained = knapsack_at_node(scores, costs, status, room, taken)[0]
-        bound += priced + gained + ROUNDING * abs(priced)
+        if len(rules.upper):
+            bound += _priced_at_node(rules, prices[first_rule:], status, scores, taken)
+        gained, rate = fractional_knapsack(sites, scores, costs, room, taken)
+        bound += gained
         if bound < needed:
             return -1
-        for site in range(len(costs)):
-            if status[site] == FREE and bound * (1 + ROUNDING) + scores[site] < needed:
-                status[site] = CLOSED
+        for customer in range(first_rule if step else 0):
+            slope[customer] = -1.0
+        count = 0
+        for site in sites:
+            for entry in range(start[site], start[site + 1] if step and taken[site] > 0.0 else 0):
+                slope[np.uint32(customers[entry])] += taken[site]
             usage[site] += 0.15 * (taken[site] - usage[site])
+            if bound * (1 + ROUNDING) + scores[site] - rate * costs[site] < needed:
+                status[site], taken[site] = CLOSED, 0.0
+            else:
+                free[count], count = site, count + 1
         if step == 0:
             continue
 
-        for customer in range(first_rule):
-            slope[customer], scale[customer] = -1.0, missed[customer]
-        for site in range(len(costs)):
-            for entry in range(start[site], start[site + 1] if taken[site] > 0.0 else 0):
-                slope[np.uint32(customers[entry])] += taken[site]
-        rule_slopes(rules, taken, gains[richest], slope[first_rule:], scale[first_rule:])
+        if len(rules.upper):
+            rule_slopes(rules, taken, gains[richest], slope[first_rule:], scale[first_rule:])
         lowest, pace, stalled = paced(bound, lowest, pace, stalled, int64(4))
         fall = pace * (bound - 0.995 * needed)
         if (
@@ -178,7 +185,22 @@ def _branching_site(
             break
 
     choice, merit = -1, -1.0
-    for site in range(len(costs)):
-        if status[site] == FREE and usage[site] * (gains[site] + 1e-200) > merit:
+    for site in free[:count]:
+        if usage[site] * (gains[site] + 1e-200) > merit:
             choice, merit = site, usage[site] * (gains[site] + 1e-200)
     return choice
+
+
+@kernel
+def _priced_at_node(
+    rules: Rows, multipliers: Floats, status: Statuses, scores: Floats, taken: Floats
+) -> float:
+    """`price_rules`, with what the open sites pay. Marks those as taken, for the rules' slopes."""
+    for site in range(len(status)):
+        if status[site] != FREE:
+            scores[site], taken[site] = 0.0, status[site] == OPEN
+    priced = price_rules(rules, multipliers, scores)
+    priced += ROUNDING * abs(priced)
+    for site in range(len(status)):
+        priced += scores[site] if status[site] == OPEN else 0.0
+    return priced

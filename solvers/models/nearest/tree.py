@@ -103,7 +103,8 @@ def _advance(
                 inherit_bounds(stack, preferences, replies, costs, cutoff)
             if counts[depth]:
                 add_bounds(stack, preferences, replies, costs, cutoff)
-            if satisfies(rules, taken) and not is_cut_off(stack, preferences.demand, replies, cutoff):
+            allowed = len(rules.upper) == 0 or satisfies(rules, taken)
+            if allowed and not is_cut_off(stack, preferences.demand, replies, cutoff):
                 return _PROMISING
             if stepwise and counts[depth]:
                 return _BOUNDED

@@ -72,3 +72,13 @@ def test_the_median_plan_needs_a_budget():
     scenario = street().replace(model="profit", parameters={})
     assert median_plan(scenario) is None
     assert len(median_plan(scenario, budget=1).leader_sites) == 1
+
+
+def test_an_islet_that_no_site_reaches_does_not_cost_the_comparison_its_median_plan():
+    customers = [{"id": name, "demand": 10} for name in ("near", "islet")]
+    pairs = [{"customer": "near", "site": site, "distance": way} for site, way in (("a", 5), ("b", 1))]
+    market = foresite.Market(customers, [{"id": "a"}, {"id": "b"}], pairs)
+    found = foresite.foresight(
+        foresite.Scenario(market, "worst-case", {"leader_budget": 1, "follower_budget": 0})
+    )
+    assert (found.median.leader_sites, found.naive.leader_sites) == (["b"], ["b"])

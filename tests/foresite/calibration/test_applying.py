@@ -19,12 +19,12 @@ def found():
 def test_the_applied_scenario_reproduces_the_fitted_shares(found):
     applied = apply_fit(HUFF, found)
     sites = applied.market.sites
-    assert applied.parameters["decay"] == found.decay
+    assert applied.parameters["decay"] == pytest.approx(found.decay, rel=1e-5)
     assert np.ptp(sites["attractiveness"] / sites["area"] ** found.exponents["area"]) < 1e-12
     alike = applied.with_market(applied.market.replace(customers=MARKET.customers.assign(demand=30)))
     modelled = foresite.todays_market(alike).set_index("site")["demand"]
     predicted = found.diagnostics.by_store.set_index("site")["predicted"]
-    assert modelled.to_dict() == pytest.approx(predicted.to_dict())
+    assert modelled.to_dict() == pytest.approx(predicted.to_dict(), rel=1e-4)
 
 
 def test_a_candidate_without_the_attribute_is_asked_for_it(found):

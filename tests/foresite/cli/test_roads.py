@@ -69,6 +69,6 @@ def test_stores(run, tmp_path):
     status, _, said = run("stores", "a.osm", "--kind", "cafe", "--out", "cafes.csv")
     assert (status, "OpenStreetMap" in said) == (0, True)
     assert (tmp_path / "cafes.csv").read_text().splitlines() == [
-        "id,name,brand,lon,lat,footprint",
+        "id,name,brand,lon,lat,footprint,locality",
         "n1,'=1+1,Bean,10,0,",
     ]

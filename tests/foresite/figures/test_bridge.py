@@ -20,7 +20,7 @@ from tests.support.shoppers import town
 
 pytestmark = pytest.mark.filterwarnings("ignore::foresite.ForesiteWarning")
 SENTENCE = (
-    "Today we hold 60 people. The new sites win 60 people; 20 people of that comes from our own stores; "
+    "Today we hold 60 people. The new sites win 60 people; they take 20 people from our own stores; "
     "the rival's reply takes 30 people. That leaves us 70 people: 10 people more (17 %) than today."
 )
 
