@@ -4,9 +4,10 @@ They relax every other row of a feasible set, so they hold under rules too.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.algorithms.rows import FREE, OPEN, Statuses
-from solvers.arrays import Floats, Ints, unsigned
+from solvers.arrays import Floats, unsigned
 from solvers.jit.kernels import inner_kernel, kernel
 
 _NO_COST = 1e-200
@@ -15,7 +16,7 @@ _NO_COST = 1e-200
 
 @inner_kernel
 def fractional_knapsack(
-    sites: Ints, gains: Floats, costs: Floats, room: float, taken: Floats
+    sites: NDArray[np.integer], gains: Floats, costs: Floats, room: float, taken: Floats
 ) -> tuple[float, float]:
     """Dantzig's bound over `sites`, and the critical gain per cost: the budget's multiplier, 0 if slack.
 

@@ -52,10 +52,10 @@ def test_the_story_has_seven_steps(street):
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_has_a_story_and_no_figure_twice(model):
     scenario, result = answered(model)
-    slides = story(scenario, result, foresight(scenario, result))
-    assert len(slides) == (3 if scenario.traits.rival == "absent" else 6) + (
-        model not in ("median", "fortification")
-    )
+    plans = foresight(scenario, result)
+    slides = story(scenario, result, plans)
+    steps = 3 if plans is None else 4 if plans.naive.leader_sites == result.leader_sites else 6
+    assert len(slides) == steps + (model not in ("median", "fortification"))
     assert slides[-1].chart.bars
     labels = [each.label for each in key_figures(scenario, result)]
     assert len(labels) == len(set(labels))
