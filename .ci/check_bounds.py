@@ -14,7 +14,8 @@ import pytest
 SELECTION = [
     "tests/solvers",
     "-k",
-    "(brute_force or search or algorithms) and not (gurobi or scip or formulation)",
+    "((brute_force or search or algorithms) and not (gurobi or scip or formulation))"
+    " or (scip and (share_a_variable or benders))",  # for the kernels that only cuts use
 ]
 
 
