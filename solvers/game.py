@@ -142,6 +142,10 @@ class Game(ABC, Generic[P]):
         If the engine's tolerances leave a gap it is called again, and solved again if its unit is finer.
         """
 
+    def extended_formulation(self, run: Run) -> Formulation | None:
+        """A larger and tighter master, for the markets that it suits. It is tried before `formulation`."""
+        return None
+
     def warm_start(self, run: Run) -> None:
         """Leave a plan and replies on the run for `formulation` to start from."""
         self.heuristic(run)

@@ -1,6 +1,7 @@
 """Choosing a method and running it on a game."""
 
 import math
+from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
@@ -51,6 +52,10 @@ def _branch_and_cut(game: Game[Any], published: PublishedMethod | None, run: Run
     if published is not None:
         published(game, engine, run)
         return
+    if (extended := game.extended_formulation(run)) is not None:
+        with suppress(LicenceProblem):  # the compact one may fit the licence
+            if not engine(extended, run).finished or _is_proven(game, run):
+                return
     unit = math.inf
     while (formulation := game.formulation(run)).master.unit < unit / 2:
         unit = formulation.master.unit

@@ -17,7 +17,7 @@ _STEPS = 60
 _ROOT_ROUNDS, _NODE_ROUNDS = 60, 1
 _DEPTH = 0.03
 """Cuts aim this share of the market's revenue below the best plan, so as to remove more than a point."""
-_MARGIN = 100 * ENGINE_ERROR
+MARGIN = 100 * ENGINE_ERROR
 """Each unchecked plan is credited with this much more, so that no engine tolerance can hide a better one."""
 
 
@@ -30,8 +30,8 @@ class DeterrenceCuts(Formulation):
         self.leader, self.run, self.revenue = leader, run, float(leader.rankings.scale.sum())
         room = max(0.0, run.record.bound - run.best.value)
         unit = unit_for(max(self.revenue, room))
-        super().__init__(Master(unit=unit, offset=run.best.value, step=_MARGIN / 2 * unit))
-        self.sites, self.ceiling = np.flatnonzero(leader.allowed), room / unit + _MARGIN
+        super().__init__(Master(unit=unit, offset=run.best.value, step=MARGIN / 2 * unit))
+        self.sites, self.ceiling = np.flatnonzero(leader.allowed), room / unit + MARGIN
         self.opens = leader.feasible.add_to(self.master, self.sites)
         self.columns = np.append(self.opens, self.master.add_variables(1, upper=self.ceiling, objective=1.0))
         self.rows, self.dual = new_bound(leader)
@@ -51,7 +51,7 @@ class DeterrenceCuts(Formulation):
         changes = np.where(opened, -1.0, 1.0)
         if plan != self._best.plan:
             return [Cut(self.opens, -changes, len(plan) - 1.0), self.deterrence_cut(point)]
-        gain = float(self.point_of(self._best)[-1])
+        gain = (self._best.value - self.master.offset) / self.master.unit
         rise = self.ceiling - gain
         return [Cut(self.columns, np.append(-rise * changes, 1.0), gain + rise * len(plan))]
 
@@ -81,7 +81,7 @@ class DeterrenceCuts(Formulation):
             self.rows, leader.limits, status, trading, self.dual, target, _STEPS, self.run.flag
         )
         gains = self.dual.reduced[self.sites] * free / master.unit
-        most = (bound + leader.feasible.savings - master.offset) / master.unit + _MARGIN
+        most = (bound + leader.feasible.savings - master.offset) / master.unit + MARGIN
         shortfall = gains @ ((gains > 0) - point[self.opens])
         most += shortfall + ROUNDING * (shortfall + (leader.feasible.savings + abs(bound)) / master.unit)
         # `most` is the cut's highest value. A site that takes it below 0 by itself need take it no further.

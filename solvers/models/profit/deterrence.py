@@ -34,10 +34,15 @@ class Deterrence(NamedTuple):
     scale: Floats
 
 
+def budget_can_bind(rankings: Rankings) -> bool:
+    """False if the follower can afford every site, or all that the market could repay."""
+    cost, budget, _ = rankings.follower
+    return bool(budget < min(cost.sum(), rankings.scale.sum() + rankings.tie))
+
+
 def deterrence_of(rankings: Rankings, leader_may: Bools) -> Deterrence:
     """A follower whose budget can bind may leave a site that pays, so it gives no rows."""
-    cost, budget, _ = rankings.follower
-    unhindered = budget >= min(cost.sum(), rankings.scale.sum() + rankings.tie)
+    cost, unhindered = rankings.follower.cost, not budget_can_bind(rankings)
     deterred, break_even = rankings.follower_may & unhindered, cost + _cannibalisation(rankings)
     rows = Deterrence(
         rankings.start,

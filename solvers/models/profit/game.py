@@ -12,6 +12,7 @@ from solvers.game import Game, Traits, Wording
 from solvers.instance import Instance
 from solvers.models.profit.cuts import DeterrenceCuts
 from solvers.models.profit.heuristic import find_good_plan
+from solvers.models.profit.high_point import BothFirms, suits
 from solvers.models.profit.leader import Leader
 from solvers.models.profit.rankings import rank_sites, revenues
 from solvers.models.profit.search import search
@@ -31,6 +32,8 @@ _SITES_PAID_FOR = 5
 """A suggested margin makes the whole market worth about this many sites."""
 MANY_SITES = 30
 """Beyond this a proof is slow, so a budget is suggested and a better first plan pays for itself."""
+_VERY_MANY_SITES = 100
+"""Beyond this the extended formulation finds that plan sooner than the wide local search."""
 
 
 class ProfitParameters(Parameters):
@@ -165,11 +168,26 @@ class Profit(Game[ProfitParameters]):
         find_good_plan(self.leader, run, widely=True)
 
     def warm_start(self, run: Run) -> None:
-        find_good_plan(self.leader, run, widely=len(self.leader.optional) > MANY_SITES)
+        engine_is_quicker = self._extends and len(self.leader.optional) > _VERY_MANY_SITES
+        find_good_plan(self.leader, run, widely=self._many_sites and not engine_is_quicker)
 
     def search(self, run: Run) -> None:
-        self.warm_start(run)
+        find_good_plan(self.leader, run, widely=self._many_sites)
         search(self.leader, run)
+
+    def fastest_method(self) -> Literal["search", "scip"]:
+        return "scip" if self._extends else "search"
+
+    @property
+    def _many_sites(self) -> bool:
+        return len(self.leader.optional) > MANY_SITES
+
+    @cached_property
+    def _extends(self) -> bool:
+        return suits(self.leader)
+
+    def extended_formulation(self, run: Run) -> Formulation | None:
+        return BothFirms(self.leader, run) if self._extends else None
 
     def formulation(self, run: Run) -> Formulation:
         return DeterrenceCuts(self.leader, run)

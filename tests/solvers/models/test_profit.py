@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import foresite
-from solvers.models.profit import deterrence, game, heuristic
+from solvers.models.profit import deterrence, game, heuristic, high_point
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
 from tests.support.allowed_plans import with_a_plan_left
@@ -117,6 +117,61 @@ def test_the_ways_of_large_markets_agree_with_brute_force(method, estimate_from,
     for seed in range(20):
         assert_agrees(*random_case(seed), method)
         assert_agrees(*ruled_case(seed), method)
+
+
+@pytest.fixture
+def both_firms(monkeypatch):
+    """Small markets get the master with both firms' sites. Lists each one that is built."""
+    built = []
+    monkeypatch.setattr(high_point, "FEW_SITES", 0)
+    monkeypatch.setattr(high_point, "FEW_NEW_SITES", -1)
+    monkeypatch.setattr(
+        game, "BothFirms", lambda *given: built.append(high_point.BothFirms(*given)) or built[-1]
+    )
+    return built
+
+
+@pytest.mark.parametrize("method", ["gurobi", "scip"])
+@pytest.mark.parametrize("case", [random_case, ruled_case])
+def test_the_master_with_both_firms_agrees_with_brute_force(case, method, both_firms):
+    for seed in range(50):
+        assert_agrees(*case(seed), method)
+    assert len(both_firms) > 25
+
+
+def test_the_master_with_both_firms_is_honest_across_twelve_powers_of_ten(both_firms):
+    for seed in range(30):
+        assert_honest(*wide_case(seed), "auto")
+        assert_honest(*wide_case(seed), "auto", stop_after=seed % 20)
+    assert both_firms
+
+
+@pytest.mark.parametrize("case", [random_case, ruled_case])
+def test_the_rows_on_both_firms_admit_every_plan_with_its_reply(case, both_firms):
+    for seed in range(50):
+        document = case(seed)[0]
+        profit, run = foresite.Scenario.from_dict(document).game(), Run(Record(minimise=False))
+        profit.warm_start(run)
+        if (formulation := profit.extended_formulation(run)) is None:
+            continue
+        ids = [site["id"] for site in document["sites"]]
+        for names in BruteProfit(document).plans():
+            plan = tuple(sorted(map(ids.index, names)))
+            if set(plan) <= set(formulation.sites) and plan in profit.feasible:
+                point = formulation.point_of(profit.evaluate(plan, run))
+                for columns, coefficients, lower, upper in formulation.master.rows:
+                    assert lower - 1e-7 <= point[columns] @ coefficients <= upper + 1e-7
+    assert len(both_firms) > 25
+
+
+def test_auto_takes_branch_and_cut_where_many_sites_have_few_neighbours():
+    sparse = rivalry(4, 70, radius=12, margin=2)
+    result = solve(sparse)
+    assert (result.method, result.status) == ("scip", "optimal")
+    assert result.objective == pytest.approx(solve(sparse, method="search").objective)
+    for change in ({"radius": None}, {"leader_budget": 40}, {"follower_budget": 40}):
+        scenario = foresite.Scenario.from_dict({**sparse, "model": {**sparse["model"], **change}})
+        assert scenario.game().fastest_method() == "search"
 
 
 @pytest.mark.parametrize("method", METHODS)
