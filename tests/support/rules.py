@@ -86,6 +86,7 @@ def obeys(market, rule, plan):
         position = {i: (site["x"], site["y"]) for i, site in sites.items()}
         pairs = ((i, k) for i in new for k in plan | market.open_sites("leader") if i != k)
         return all(at_most(rule["at_least"], math.dist(position[i], position[k])) for i, k in pairs)
+    assert rule["rule"] in ("closures", "limit"), rule
     amounts = [len(market.closable - plan)]
     if rule["rule"] == "limit":
         kept = [

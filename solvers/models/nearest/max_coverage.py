@@ -1,9 +1,13 @@
 """Budgeted maximum coverage, exactly: branch and bound with Lagrangian bounds.
 
 Put a price between 0 and its weight on every customer that a node's open sites miss. No choice of free
-sites then covers more than the weights less the prices, plus a knapsack over the sites' summed prices,
-since a covered customer's price is collected at least once. Rules are priced as in `price_rules`.
+sites then adds more to what is already covered than those weights less the prices, plus a fractional
+knapsack over each site's score, the sum of its customers' prices: a customer that gets covered has its price
+collected at least once. Each rule A·x ≤ b adds λ · (b − A·x) with λ ≥ 0, which lowers no feasible choice.
 Subgradient steps lower that bound.
+
+Forcing a site into the knapsack adds its score and displaces its cost at the knapsack's marginal rate. A site
+is closed if the bound then falls short.
 """
 
 from typing import NamedTuple
@@ -22,7 +26,12 @@ from solvers.models.nearest.preferences import Indices
 from solvers.tolerances import ROUNDING
 
 _ROOT_STEPS, _NODE_STEPS = 40, 6
-"""Subgradient steps for each site that still fits the budget."""
+"""Subgradient steps for each site that still fits the budget, up to `_MOST_SITES`."""
+_MOST_SITES = 12
+_AIM, _DEFLECTION = 0.995, 0.6
+"""A step aims at this share of the gain needed, and keeps this much of the last direction."""
+_USAGE_WEIGHT = 0.15
+"""Of the newest knapsack, in the running mean of each site's use, which picks the branch."""
 
 
 class _Lists(NamedTuple):
@@ -46,7 +55,7 @@ def best_cover(
     """Put in `best` the feasible choice that covers most of `weights`, if it reaches `cutoff`.
 
     Returns its weight, or −inf if there is none. Another must beat it by `least_gain` > 0, which must
-    exceed the bounds' rounding. Ends early once the weight reaches `enough` or the flag is raised.
+    exceed the bounds' rounding. Ends early once the weight reaches `enough` or `flag` cancels the run.
     """
     costs, budget, root, rules = constraints
     everything = _by_site(coverage, len(best))
@@ -135,7 +144,7 @@ def _branching_site(
         elif status[site] == FREE:
             cheapest, free[count], count = min(cheapest, costs[site]), site, count + 1
             richest = site if richest < 0 or gains[site] > gains[richest] else richest
-    if richest < 0 or 2 * cheapest > room:
+    if richest < 0 or 2 * cheapest > room:  # at most one more site fits, so the richest is the bound
         return richest if richest >= 0 and gains[richest] >= needed else -1
 
     by_row = np.zeros((4, len(prices)))
@@ -143,7 +152,7 @@ def _branching_site(
     for customer in range(first_rule):
         scale[customer] = missed[customer]
     lowest, pace, stalled = np.inf, 1.5, int64(0)
-    for step in range(1 + steps_a_site * int(min(room / (cheapest + 1e-9), 12))):
+    for step in range(1 + steps_a_site * int(min(room / (cheapest + 1e-9), _MOST_SITES))):
         # The first step prices every customer in full, which often suffices.
         bound, sites = 0.0, free[:count]
         for site in sites:
@@ -165,7 +174,7 @@ def _branching_site(
         for site in sites:
             for entry in range(start[site], start[site + 1] if step and taken[site] > 0.0 else 0):
                 slope[np.uint32(customers[entry])] += taken[site]
-            usage[site] += 0.15 * (taken[site] - usage[site])
+            usage[site] += _USAGE_WEIGHT * (taken[site] - usage[site])
             if bound * (1 + ROUNDING) + scores[site] - rate * costs[site] < needed:
                 status[site], taken[site] = CLOSED, 0.0
             else:
@@ -176,11 +185,11 @@ def _branching_site(
         if len(rules.upper):
             rule_slopes(rules, taken, gains[richest], slope[first_rule:], scale[first_rule:])
         lowest, pace, stalled = paced(bound, lowest, pace, stalled, int64(4))
-        fall = pace * (bound - 0.995 * needed)
+        fall = pace * (bound - _AIM * needed)
         if (
             pace < 0.02
             or halted(flag)
-            or not descend(prices, slope, direction, lower, dual[1], scale, 0.6, fall)
+            or not descend(prices, slope, direction, lower, dual[1], scale, _DEFLECTION, fall)
         ):
             break
 

@@ -1,10 +1,13 @@
 """Branch-and-cut over one firm's sites, for the leader and the follower alike.
 
-The bound. Against fixed competition a firm's share is at most a lifted tangent cut, which is linear in its
-free sites. The leader keeps no more than against any one reply, so every reply's cuts bound it. A node's
+The bound. Against fixed competition a firm's share of a customer is concave in its utility, so it lies below
+its tangents. Over whole plans that gives the cut of `choice/lifted_tangent.py`, linear in the free sites.
+The follower takes the reply that leaves the leader least, so every reply's cuts bound the leader. A node's
 bound is the most that its cuts allow over fractional plans within its rows: the budget, the rules, the
 branches taken, and the number of sites that the money buys. Cuts come by the in-out method of Ben-Ameur and
 Neto, between the best fractional point so far, the centre, and the linear program's, which swings wildly.
+
+Sites are alike if customers rank them alike, as neighbours are. Branches are on groups of such sites.
 """
 
 import math
@@ -24,7 +27,7 @@ from solvers.tolerances import ROUNDING
 
 _FIRST_STEP, _STEP = 0.5, 0.25
 """How far from the centre a cut is made."""
-_SETTLED = 0.8
+_SPLIT_WITHIN = 0.8
 """A node is split once cuts could close no more than this fraction of its gap."""
 _PATIENCE, _PROGRESS = 15, 0.1
 """It is also split if that many cuts close less than this fraction."""
@@ -90,9 +93,9 @@ class Search(BranchAndBound[_Node]):
 
     def expand(self, node: _Node) -> list[_Node]:
         """None of some alike sites opens, or one does. Closing a single site only promotes its neighbour."""
-        settled = False
-        while not settled:
-            settled = self._tighten(node)
+        tight = False
+        while not tight:
+            tight = self._tighten(node)
             if node.bound <= self.cutoff or not propagate(node.rows, node.status):
                 return []
             if not (node.status == FREE).any():
@@ -126,7 +129,7 @@ class Search(BranchAndBound[_Node]):
             if shrunk := 3 * np.count_nonzero(np.abs(reduced) >= gap) > len(sites):
                 break
             stalled = len(bounds) > _PATIENCE and not bounds[-_PATIENCE] - bound > _PROGRESS * gap
-            if stalled or bound - centre_value <= _SETTLED * gap:
+            if stalled or bound - centre_value <= _SPLIT_WITHIN * gap:
                 if not objective.separate(taken, sites, centre):
                     break
                 probe, centre_value, bounds = centre, -math.inf, []
