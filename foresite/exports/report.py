@@ -21,7 +21,7 @@ from foresite.figures.text.claims import standing
 from foresite.figures.text.facts import assumptions, compared_plans, outcome_facts, proof_facts
 from foresite.figures.text.fit import fit_facts
 from foresite.figures.text.summary import achievement, foresight_sentence, plain_summary, sentence_case
-from foresite.figures.text.tables import require_result_to_fit, site_table
+from foresite.figures.text.tables import before_and_after, require_result_to_fit
 from foresite.geo.territory import NO_COORDINATES
 
 _TEMPLATES = Environment(
@@ -66,7 +66,7 @@ def report_html(
         no_map=NO_COORDINATES,
         outcome=outcome_facts(scenario, result),
         model_chart=model_bars(scenario, result),
-        sites=site_table(scenario, result),
+        sites=before_and_after(scenario, result),
         assumptions=assumptions(scenario),
         fit=scenario.calibration and fit_facts(scenario.calibration, scenario.market.units),
         fit_warnings=scenario.calibration.warnings if scenario.calibration else (),

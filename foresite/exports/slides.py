@@ -1,9 +1,11 @@
 """The story as a PowerPoint file, whose text, tables and charts can be edited."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
 from pptx import Presentation
 from pptx.chart.data import CategoryChartData
 from pptx.dml.color import RGBColor
@@ -11,6 +13,7 @@ from pptx.enum.chart import XL_CHART_TYPE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
 from pptx.enum.text import PP_ALIGN
 from pptx.util import Inches, Pt
 
+from foresite.analysis.brand_shares import brand_shares
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
 from foresite.core.numbers import number
@@ -24,7 +27,8 @@ from foresite.figures.story import Slide, proposal, story
 from foresite.figures.text.brands import brand_table
 from foresite.figures.text.facts import assumptions
 from foresite.figures.text.fit import fit_facts
-from foresite.figures.text.tables import require_result_to_fit, site_table
+from foresite.figures.text.summary import site_names
+from foresite.figures.text.tables import before_and_after, held_today, require_result_to_fit
 
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.5
 _TOP, _WORDS = 1.35, 4.3
@@ -34,6 +38,7 @@ _TITLE_ONLY = 5
 _LINES_A_SLIDE, _LETTERS_A_LINE = 15, 105
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 """PowerPoint's "No Style, No Grid"."""
+_FIGURE = re.compile(r"[-−]?[\d,.]+")
 _LIMITS = "A proof holds for this data and these assumptions. It does not say how well they fit the world."
 
 
@@ -53,11 +58,7 @@ def slides_pptx(
             _chart(page, slide.chart)
         elif scenario.market.axes is not None:
             _map(page, png_of(Cartographer(scenario, slide.result).picture()))
-    sites = site_table(scenario, result)
-    tables = {
-        "Our sites": sites[~sites["Role"].astype("str").str.startswith("Rival")],
-        "Brands": brand_table(scenario, result),
-    }
+    tables = {"Our sites": _our_sites(scenario, result), "Brands": _brands(scenario, result)}
     for title, table in tables.items():
         if table is not None and len(table):
             rows = [
@@ -68,10 +69,39 @@ def slides_pptx(
     fitted = (
         [*fit_facts(fit, scenario.market.units), *(("Warning", each) for each in fit.warnings)] if fit else []
     )
-    _tables(deck, "What this assumes", None, [*assumptions(scenario), *fitted, ("Limits", _LIMITS)])
+    limits = [*_idle_stores(scenario, result), ("Limits", _LIMITS)]
+    _tables(deck, "What this assumes", None, [*assumptions(scenario), *fitted, *limits])
     file = io.BytesIO()
     deck.save(file)
     return file.getvalue()
+
+
+def _our_sites(scenario: Scenario, result: Result) -> pd.DataFrame:
+    table, market = before_and_after(scenario, result), scenario.market
+    table["Share (%)"] = table["Share (%)"].map("{:.1f}".format)
+    if market.geographic:
+        names = [market.site_labels[site] for site in market.site_ids]
+        places = (f"{lat:.4f}, {lon:.4f}" for lon, lat in market.site_points)
+        table.insert(2, "Latitude, longitude", table["Site"].map(dict(zip(names, places, strict=True))))
+    return table[~table["Role"].astype("str").str.startswith("Rival")]
+
+
+def _brands(scenario: Scenario, result: Result) -> pd.DataFrame | None:
+    """Led by our total, since our stores and our new sites are rows apart."""
+    if (table := brand_table(scenario, result)) is None:
+        return None
+    shares = brand_shares(scenario, result)
+    today, taken, after = shares.loc[shares["firm"] == "leader", ["today", "taken", "after_reply"]].sum()
+    total = pd.DataFrame([["We, in all (the sum of our rows)", today, taken, after]], columns=table.columns)
+    return pd.concat([total, table])
+
+
+def _idle_stores(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
+    idle = [
+        site for (firm, site), held in held_today(scenario, result).items() if firm == "leader" and not held
+    ]
+    why = "Each customer or cell stands at one point, and none of those is drawn to it in this model."
+    return [("Stores at 0 today", f"{site_names(scenario, idle)}. {why}")] if idle else []
 
 
 def _page(deck: Any, title: str) -> Any:
@@ -162,9 +192,11 @@ def _tables(deck: Any, title: str, heading: list[str] | None, rows: Sequence[Seq
         ).table
         table._tbl.tblPr[0].text = _PLAIN_TABLE
         for column in range(count):
-            first = 3.8 if heading else 2.6
+            first = (3.8 if count < 6 else 2.9) if heading else 2.6
             table.columns[column].width = Inches((whole - first) / (count - 1) if column else first)
             for line, row in enumerate(shown):
                 is_label = line == 0 if heading else column == 0
                 paragraph = table.cell(line, column).text_frame.paragraphs[0]
                 _write(paragraph, row[column], 13, theme.MUTED if is_label else theme.INK, bold=is_label)
+                if heading and _FIGURE.fullmatch(shown[-1][column]) and column:
+                    paragraph.alignment = PP_ALIGN.RIGHT

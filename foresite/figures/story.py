@@ -22,6 +22,7 @@ from foresite.figures.text.summary import (
     relocation_names,
     site_names,
 )
+from foresite.figures.text.tables import held_today
 
 
 @dataclass(frozen=True)
@@ -98,13 +99,14 @@ def proposal(scenario: Scenario, result: Result, foresight: Foresight | None) ->
     if foresight is not None:
         others = {f"{scenario.wording.naive} (the naive plan)": foresight.naive}
         if foresight.median and set(changes(foresight.median)) != set(changes(foresight.naive)):
-            others["The plan with the shortest trips"] = foresight.median
+            others["The plan that gives customers the shortest trips"] = foresight.median
         for name, other in others.items():
             change = change_phrase(scenario, other, result)
             if set(changes(other)) == set(changes(result)):
                 points.append(f"{name} picks the same sites, so looking ahead confirms it.")
             else:
-                points.append(f"{name} {achievement(scenario, other)}; ours {change or 'does as well'}.")
+                ours = f"With ours it is {change}" if change else "Ours does as well"
+                points.append(f"{name} {achievement(scenario, other)}. {ours}.")
     points.append(proof_sentence(scenario, result, "Our plan"))
     condition = "" if scenario.traits.rival == "absent" else scenario.wording.opposed
     title = f"{scenario.name}: the proposal" if scenario.name else "The proposal"
@@ -115,10 +117,24 @@ def _bridge(scenario: Scenario, result: Result) -> list[Slide]:
     if not (spans := bridge_spans(scenario, result)):
         return []
     gain, unit = net_gain(spans), unit_word("demand", scenario.market.units)
-    text = f"{_plan(scenario, result)} {bridge_sentence(scenario, spans)}"
+    text = f"{_plan(scenario, result)} {bridge_sentence(scenario, spans)}{_hardest_hit(scenario, result)}"
     figure = ("" if result.exact else "≈ ") + "+" * (gain > 0) + number(gain)
     caption = "Against today" + f", {scenario.wording.opposed}" * (scenario.traits.rival != "absent")
     return [Slide("From today to after", figure, unit, caption, text, chart=bridge_bars(scenario, spans))]
+
+
+def _hardest_hit(scenario: Scenario, result: Result) -> str:
+    """A sentence to append, on the store of ours that stays open and loses the most."""
+    today = held_today(scenario, result)
+    stores = [each for each in result.holdings if each.firm == "leader" and (each.firm, each.site) in today]
+    worst = max(stores, key=lambda each: today[each.firm, each.site] - each.demand, default=None)
+    if worst is None or worst.demand >= 0.99 * (before := today[worst.firm, worst.site]):
+        return ""
+    name, after = (
+        scenario.market.site_labels[worst.site],
+        amount(worst.demand, "demand", scenario.market.units),
+    )
+    return f" Of our stores, {name} loses the most: from {number(before)} to {after}."
 
 
 def _is_naive(foresight: Foresight) -> bool:
@@ -184,4 +200,6 @@ def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
         "What looking ahead is worth" if foresight.gain >= 0 else "Ignoring the rival does better so far"
     )
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
+    if not change:  # a large 0 would read as if the plan gained nothing
+        return _valued(scenario, "The plans compared", ours, wording.opposed, text, chart=chart)
     return Slide("The gain", number(foresight.gain), unit, caption, text, chart=chart)

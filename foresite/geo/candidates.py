@@ -123,4 +123,6 @@ def _names(points: Floats, places: pd.DataFrame | None) -> list[str]:
     near = nearest_names(points, places)
     names = pd.Series([name or f"Site {at}" for at, name in enumerate(near, 1)], dtype="str")
     repeats = names.groupby(names).cumcount()
-    return [f"{name} {repeat + 1}" if repeat else name for name, repeat in zip(names, repeats, strict=True)]
+    return [
+        f"{name} (site {repeat + 1})" if repeat else name for name, repeat in zip(names, repeats, strict=True)
+    ]

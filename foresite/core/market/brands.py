@@ -1,6 +1,8 @@
 """Which chains are ours, which are rivals, and which are ignored."""
 
+from collections import Counter
 from collections.abc import Iterable
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -16,10 +18,17 @@ IGNORED = "ignored"
 
 
 def brand_of(market: Market) -> pd.Series:
-    """One entry a site; missing where it has none."""
+    """One entry a site; missing where it has none. "LIDL" and "Lidl." take the commonest spelling."""
     sites = market.sites
     names = [id_text(each) or None for each in sites[BRAND].tolist()] if BRAND in sites else None
+    if names:
+        spelling = {_folded(name): name for name, _ in reversed(Counter(filter(None, names)).most_common())}
+        names = [name and spelling[_folded(name)] for name in names]
     return pd.Series(names, index=sites.index, dtype="str")
+
+
+def _folded(name: str) -> str:
+    return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def brands(market: Market) -> pd.DataFrame:
@@ -71,7 +80,7 @@ def _branded_stores(market: Market) -> pd.Series:
 def _matched(names: Iterable[str], known: pd.Index) -> set[str]:
     found: set[str] = set()
     for name in [names] if isinstance(names, str) else names:
-        if not (alike := {each for each in known if each.casefold() == name.strip().casefold()}):
+        if not (alike := {each for each in known if _folded(each) == _folded(name)}):
             raise InputError(Problem(f"No store has the brand {quoted(name)}", nearest_name(name, known)))
-        found |= {name} & alike or alike
+        found |= alike
     return found

@@ -34,7 +34,10 @@ _SMALL_MAP = (520, 440)
 def site_labels(
     layers: Sequence[Marks], names: Mapping[str, str], extent: Bounds, *, with_candidates: bool
 ) -> list[Label]:
-    """The topmost layers are served first. A label may cover candidates; that of a new site, today's too."""
+    """The topmost layers are served first. A label may cover candidates; that of a new site, today's too.
+
+    Those of our plan give way only to each other, and have our colour, so that they pass for no rival's.
+    """
     sites = [layer for layer in reversed(layers) if layer.kind == "site"]
     trading = [layer for layer in sites if layer.is_trading]
     # A box is its point on the sheet, its centre's offset and half its size in pixels, and its least zoom.
@@ -53,7 +56,7 @@ def site_labels(
     rings = {tuple(point): layer.sizes[0] / 2 for layer in layers if not layer.kind for point in layer.points}
     labels: dict[str, Label] = {}
     for layer in sites:
-        colour = theme.MUTED if layer.switch else theme.INK
+        colour = theme.LEADER if layer.key == "plan" else theme.MUTED if layer.switch else theme.INK
         for site, point, size in zip(layer.ids, layer.points, layer.sizes, strict=True):
             if site in labels or len(labels) == _MOST_LABELS:
                 continue
@@ -74,7 +77,10 @@ def site_labels(
             ranks = {
                 s: (max(zooms[s], fitted), _least_zoom(point, offsets[s], half, boxes[others])) for s in SIDES
             }
-            side = min(ranks, key=ranks.__getitem__)
+            if layer.key == "plan" and len(layer.ids) <= _CROWD:
+                earlier = boxes[len(boxes) - len(labels) :]
+                zooms = {s: _least_zoom(point, offsets[s], half, earlier) for s in SIDES}
+            side = min(SIDES, key=lambda s: (max(zooms[s], fitted), ranks[s]))
             if np.isfinite(zoom := zooms[side]):
                 if layer.key not in _NEW:
                     zoom = max(zoom * (_ROOM_FOR_A_CANDIDATE if layer.switch else 1), earliest)

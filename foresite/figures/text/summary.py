@@ -107,7 +107,7 @@ def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
     ours = f"Our plan {achievement(scenario, foresight.foresighted)}"
     if difference := change_phrase(scenario, foresight.baseline, foresight.foresighted):
         return " ".join([*sentences, f"{ours}: {difference}{f' than {against}' if against else ''}."])
-    return " ".join([*sentences, f"{ours}{f', as {against} does' if against else ' too'}."])
+    return " ".join([*sentences, f"{ours}{f': the same as {against}' if against else ' too'}."])
 
 
 def key_figures(scenario: Scenario, result: Result) -> list[Total]:

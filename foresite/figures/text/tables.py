@@ -59,6 +59,13 @@ def site_table(scenario: Scenario, result: Result) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
+def before_and_after(scenario: Scenario, result: Result) -> pd.DataFrame:
+    """`site_table`, whose demand is headed "After" where it stands beside today's."""
+    table, units = site_table(scenario, result), scenario.market.units
+    demand, after = (with_unit(name, "demand", units) for name in ("Demand", "After"))
+    return table.rename(columns={demand: after}) if "Today" in table else table
+
+
 def held_today(scenario: Scenario, result: Result) -> dict[tuple[str, str], float]:
     """By firm and id, each open store's demand before anything changes."""
     if not shares_out_demand(scenario):

@@ -11,7 +11,7 @@ from foresite.analysis.closures import closable_stores
 from foresite.analysis.foresight import Foresight, foresight
 from foresite.analysis.prices import Price, has_prices, prices
 from foresite.analysis.rule_edits import rules_in_force
-from foresite.core.numbers import amount, number, proof, unit_word, with_unit
+from foresite.core.numbers import amount, number, proof, unit_word
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.datasets.examples import front_page_foresight
@@ -31,7 +31,7 @@ from foresite.figures.text.summary import (
     side_groups,
     site_names,
 )
-from foresite.figures.text.tables import site_table
+from foresite.figures.text.tables import before_and_after
 from foresite.ui.state.services import pool
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import big_figure, eyebrow, figure_rows, show_bars
@@ -176,11 +176,9 @@ def show_sites(scenario: Scenario, result: Result) -> None:
             ("Budget used", budget_use(scenario, result)),
         ]
     )
-    table = site_table(scenario, result)
-    demand = with_unit("Demand", "demand", scenario.market.units)
-    table = table.filter(
-        ["Site", "Today", demand, "Role"]
-    )  # what fits beside the map; the exports have the rest
+    table = before_and_after(scenario, result)
+    table = table.loc[:, :"Share (%)"].iloc[:, :-1]  # what fits beside the map; the exports have the rest
+    table["Role"] = table.pop("Role")
     st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand per site")
 
 

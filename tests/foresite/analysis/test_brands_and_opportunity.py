@@ -84,3 +84,10 @@ def test_candidates_follow_the_demand_keep_apart_and_replace_earlier_ones():
 def test_candidates_stay_on_land():
     people = [{"lon": 14.45, "lat": 35.88, "demand": 50}, {"lon": 14.6, "lat": 35.98, "demand": 5}]
     assert foresite.propose_candidates(Market(people, []), 2).site_points.tolist() == [[14.45, 35.88]]
+
+
+def test_spellings_of_one_brand_are_on_one_side():
+    names = ["LIDL", "Lidl", "Lidl.", "Lidl", "Spar"]
+    sites = [{"x": x, "y": 0, "brand": name} for x, name in enumerate(names)]
+    market = foresite.with_brands(Market([{"x": 0, "y": 1}], sites), ["LIDL"])
+    assert brands(market).T.to_dict("list") == {"Lidl": [4, "leader"], "Spar": [1, "follower"]}

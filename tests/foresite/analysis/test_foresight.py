@@ -45,9 +45,9 @@ def test_the_gain_is_over_the_median_plan_where_that_keeps_more():
     assert (found.baseline, found.gain) == (found.median, 0)
     assert foresight_sentence(scenario, found).endswith(
         "The plan with the shortest trips keeps 60 people. "
-        "Our plan keeps 60 people, as the better of the two does."
+        "Our plan keeps 60 people: the same as the better of the two."
     )
-    assert story(scenario, found.foresighted, found)[-1].figure == "0"
+    assert story(scenario, found.foresighted, found)[-1].title == "The plans compared"
 
 
 def test_an_absent_rival_does_not_even_take_a_free_site():

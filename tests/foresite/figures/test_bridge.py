@@ -56,6 +56,13 @@ def test_a_bridge_by_hand_is_the_same_everywhere(street):
     assert site_table(*street).iloc[1, [0, 2, 3]].tolist() == ["old", 60, 10]
 
 
+def test_the_slides_name_the_store_that_loses_most_and_add_our_rows_up(street):
+    text = texts(slides_pptx(*street))
+    assert "Of our stores, old loses the most: from 60 to 10 people." in text
+    assert "(the sum of our rows) 60 20 70" in text
+    assert "Today After (people)" in text
+
+
 def test_exports_say_whose_a_site_is_and_tell_ids_apart(street):
     sites = site_records(*street)
     assert sites["run_by"].tolist() == ["us (Alto)", "rival", "us", "rival"]

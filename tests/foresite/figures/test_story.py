@@ -31,7 +31,7 @@ def test_the_three_numbers_in_a_sentence_and_a_chart(street):
     assert foresight_sentence(*street) == (
         "The plan that ignores the rival keeps 10 people if the rival does nothing, "
         "but 0 people once the rival replies. The plan with the shortest trips keeps 6 people. "
-        "Our plan keeps 6 people, as the better of the two does."
+        "Our plan keeps 6 people: the same as the better of the two."
     )
     assert [bar.value for bar in foresight_bars(*street).bars] == [10, 0, 6, 6]
 
@@ -45,7 +45,7 @@ def test_the_story_has_seven_steps(street):
         ("The rival strikes", "0"),
         ("Our plan", "6"),
         ("The rival's best try", "6"),
-        ("The gain", "0"),
+        ("The plans compared", "6"),
     ]
 
 

@@ -164,3 +164,13 @@ def test_labels_that_would_collide_wait_for_a_closer_zoom():
     assert 2 <= sum(zoom <= fitted for zoom in zooms.values()) <= 5
     assert len(zooms) == 9
     assert max(zooms.values()) * 0.1 < 4 * FONT_SIZE
+
+
+def test_our_new_site_is_named_even_when_the_rivals_surround_it():
+    ring = [(50 + x, 50 + y) for x in (-2, 0, 2) for y in (-2, 0, 2) if x or y]
+    scenario, _ = contest([(0, 0), (100, 100), *ring], [(50, 50)], ring)
+    market = scenario.market.replace(sites=scenario.market.sites.assign(status="candidate"))
+    scenario = scenario.with_market(market).with_parameters(leader_budget=1, follower_budget=8)
+    result = foresite.evaluate(scenario, ["o0"]).model_copy(update={"follower_sites": market.site_ids[1:]})
+    picture = Cartographer(scenario, result).picture()
+    assert next(label.least_zoom for label in picture.labels if label.text == "o0") == 0
