@@ -31,7 +31,7 @@ def test_from_an_extract_and_a_table_of_people_to_a_plan_by_road(tab, tmp_path):
     tab.settle().tick("Opportunity map").sees("One more site wins")
 
     tab.page.locator(".st-key-guide-step-1 button").click()
-    tab.settle().fill("Cell size", 1).sees("8,100 people in 25 places")
+    tab.settle().fill("Cell size", 1).sees("8,100 people in 20 places")
     tab.refresh().tick("Guided").sees("2 ours, 2 rivals'")
     tab.page.locator(".st-key-guide-step-5 button").click()
     tab.settle().fill("Our budget", 2).page.locator(".st-key-guide-solve button").click()

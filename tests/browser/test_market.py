@@ -102,7 +102,7 @@ def test_three_awkward_files_are_uploaded_and_solved(tab):
         upload(tab, table, f"{table}.csv", text)
     tab.sees("More than one column could be the demand")
     expect(tab.button("Use this market")).to_be_disabled()
-    tab.choose("Demand", "POP2010").sees("4 customers · 10,000 demand · 3 sites")
+    tab.choose("Demand", "POP2010").sees("4 customers · 10,000 people · 3 sites")
     tab.press("Use this market")
     assert saved_market(tab).customers["id"][0] == "0410001.00"
 

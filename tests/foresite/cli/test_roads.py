@@ -70,5 +70,5 @@ def test_stores(run, tmp_path):
     assert (status, "OpenStreetMap" in said) == (0, True)
     assert (tmp_path / "cafes.csv").read_text().splitlines() == [
         "id,name,brand,lon,lat,footprint,locality",
-        "n1,'=1+1,Bean,10,0,",
+        "n1,'=1+1,Bean,10,0,,",
     ]
