@@ -123,9 +123,11 @@ def deterrence_bound(
             level, entry, end = multiplier[customer], start[customer], start[customer + 1]
             bound += level
             while entry < end and level < scale[customer]:
-                gaining[entry] = ours[entry] > level
-                gain[site[entry]] += max(0.0, ours[entry] - level)
-                level += entry_price[site[entry]] * theirs[entry]
+                at = np.uint32(entry)  # unsigned, so that numba need not check for an index from the end
+                there = np.uint32(site[at])
+                gaining[at] = ours[at] > level
+                gain[there] += max(0.0, ours[at] - level)
+                level += entry_price[there] * theirs[at]
                 entry += 1
             ends[customer] = entry
         bound += ROUNDING * (bound + revenue)
@@ -144,8 +146,10 @@ def deterrence_bound(
         for customer in range(customers):
             served = 0.0
             for entry in range(ends[customer] - 1, start[customer] - 1, -1):
-                entry_slope[site[entry]] -= served * theirs[entry]
-                served += taken[site[entry]] * gaining[entry]
+                at = np.uint32(entry)
+                there = np.uint32(site[at])
+                entry_slope[there] -= served * theirs[at]
+                served += taken[there] * gaining[at]
             slope[customer] = 1 - served
         fall = pace * (bound - target + _OVERSHOOT * revenue)
         if not descend(multiplier, slope, direction, lower, upper, weight, _DEFLECTION, fall):
