@@ -18,6 +18,7 @@ from foresite.core.parameters import carried_over, parameter_specs
 from foresite.core.scenario import DEFAULT_MODEL, Scenario
 from foresite.files.people import People
 from foresite.files.scenarios import read_document
+from foresite.geo.candidates import PROPOSED
 
 if TYPE_CHECKING:
     from foresite.workspace.storage.store import Workspace
@@ -67,7 +68,7 @@ def _named(scenario: Scenario, request: Request) -> Scenario:
     for key in words.keys() - known.keys():
         raise InputError(Problem(f"--unit has no key {quoted(key)}", nearest_name(key, known)))
     market = market.replace(units=Units(**known | words)) if words else market
-    notes = f"{scenario.notes} The candidate sites are proposed, not real plots.".strip()
+    notes = f"{scenario.notes} {PROPOSED}".strip()
     return scenario.replace(
         market=market,
         name=request.name or scenario.name,

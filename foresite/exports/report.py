@@ -70,7 +70,7 @@ def report_html(
         assumptions=assumptions(scenario),
         fit=scenario.calibration and fit_facts(scenario.calibration, scenario.market.units),
         fit_warnings=scenario.calibration.warnings if scenario.calibration else (),
-        brands=brand_table(scenario, result),
+        brands=brand_table(scenario, result, with_total=True),
         proof=proof_facts(scenario, result),
     )
     return page.encode()

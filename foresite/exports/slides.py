@@ -3,8 +3,10 @@
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pptx import Presentation
 from pptx.chart.data import CategoryChartData
@@ -13,7 +15,6 @@ from pptx.enum.chart import XL_CHART_TYPE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
 from pptx.enum.text import PP_ALIGN
 from pptx.util import Inches, Pt
 
-from foresite.analysis.brand_shares import brand_shares
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
 from foresite.core.numbers import number
@@ -23,12 +24,12 @@ from foresite.figures import theme
 from foresite.figures.charts.bars import BarChart
 from foresite.figures.map.cartography import Cartographer
 from foresite.figures.map.painter import png_of
+from foresite.figures.picture import Marks, Picture
 from foresite.figures.story import Slide, proposal, story
 from foresite.figures.text.brands import brand_table
 from foresite.figures.text.facts import assumptions
 from foresite.figures.text.fit import fit_facts
-from foresite.figures.text.summary import site_names
-from foresite.figures.text.tables import before_and_after, held_today, require_result_to_fit
+from foresite.figures.text.tables import before_and_after, idle_stores_note, require_result_to_fit
 
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.5
 _TOP, _WORDS = 1.35, 4.3
@@ -39,6 +40,7 @@ _LINES_A_SLIDE, _LETTERS_A_LINE = 15, 105
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 """PowerPoint's "No Style, No Grid"."""
 _FIGURE = re.compile(r"[-−]?[\d,.]+")
+_CLOSE_UP_MARGIN = 0.1
 _LIMITS = "A proof holds for this data and these assumptions. It does not say how well they fit the world."
 
 
@@ -51,14 +53,19 @@ def slides_pptx(
     deck.slide_width, deck.slide_height = Inches(_WIDTH), Inches(_HEIGHT)
     deck.core_properties.title, deck.core_properties.author = _legal(scenario.name)[:255], ""
     deck.core_properties.last_modified_by = deck.core_properties.comments = ""
-    for slide in (proposal(scenario, result, foresight), *story(scenario, result, foresight, prices)):
+    for at, slide in enumerate(
+        [proposal(scenario, result, foresight), *story(scenario, result, foresight, prices)]
+    ):
         page = _page(deck, slide.title)
         _words(page, slide)
         if slide.chart is not None:
             _chart(page, slide.chart)
         elif scenario.market.axes is not None:
-            _map(page, png_of(Cartographer(scenario, slide.result).picture()))
-    tables = {"Our sites": _our_sites(scenario, result), "Brands": _brands(scenario, result)}
+            _map(page, png_of(_picture(scenario, slide.result, close=at > 0)))
+    tables = {
+        "Our sites": _our_sites(scenario, result),
+        "Brands": brand_table(scenario, result, with_total=True),
+    }
     for title, table in tables.items():
         if table is not None and len(table):
             rows = [
@@ -69,7 +76,8 @@ def slides_pptx(
     fitted = (
         [*fit_facts(fit, scenario.market.units), *(("Warning", each) for each in fit.warnings)] if fit else []
     )
-    limits = [*_idle_stores(scenario, result), ("Limits", _LIMITS)]
+    idle = idle_stores_note(scenario, result)
+    limits = [*([("Stores at 0", idle)] if idle else []), ("Limits", _LIMITS)]
     _tables(deck, "What this assumes", None, [*assumptions(scenario), *fitted, *limits])
     file = io.BytesIO()
     deck.save(file)
@@ -82,26 +90,26 @@ def _our_sites(scenario: Scenario, result: Result) -> pd.DataFrame:
     if market.geographic:
         names = [market.site_labels[site] for site in market.site_ids]
         places = (f"{lat:.4f}, {lon:.4f}" for lon, lat in market.site_points)
-        table.insert(2, "Latitude, longitude", table["Site"].map(dict(zip(names, places, strict=True))))
+        table.insert(2, "Lat, lon", table["Site"].map(dict(zip(names, places, strict=True))))
     return table[~table["Role"].astype("str").str.startswith("Rival")]
 
 
-def _brands(scenario: Scenario, result: Result) -> pd.DataFrame | None:
-    """Led by our total, since our stores and our new sites are rows apart."""
-    if (table := brand_table(scenario, result)) is None:
-        return None
-    shares = brand_shares(scenario, result)
-    today, taken, after = shares.loc[shares["firm"] == "leader", ["today", "taken", "after_reply"]].sum()
-    total = pd.DataFrame([["We, in all (the sum of our rows)", today, taken, after]], columns=table.columns)
-    return pd.concat([total, table])
-
-
-def _idle_stores(scenario: Scenario, result: Result) -> list[tuple[str, str]]:
-    idle = [
-        site for (firm, site), held in held_today(scenario, result).items() if firm == "leader" and not held
-    ]
-    why = "Each customer or cell stands at one point, and none of those is drawn to it in this model."
-    return [("Stores at 0 today", f"{site_names(scenario, idle)}. {why}")] if idle else []
+def _picture(scenario: Scenario, result: Result | None, *, close: bool) -> Picture:
+    """A result needs no unused candidates. `close` frames both firms' new sites."""
+    picture = Cartographer(scenario, result).picture()
+    if result is None:
+        return picture
+    layers = [layer for layer in picture.layers if getattr(layer, "switch", "") != "Candidates"]
+    marks = [layer for layer in layers if isinstance(layer, Marks)]
+    named = [layer for layer in marks if layer.kind == "site" and not (close and layer.key == "rival-open")]
+    shown = {site for layer in named for site in layer.ids}
+    new = [point for layer in marks if layer.key in ("plan", "reply") for point in layer.points]
+    low, high = np.reshape(picture.extent, (2, 2))
+    if close and new:
+        margin = _CLOSE_UP_MARGIN * (high - low).max()
+        low, high = np.maximum(low, np.min(new, 0) - margin), np.minimum(high, np.max(new, 0) + margin)
+    labels = [label for label in picture.labels if label.site in shown]
+    return replace(picture, layers=layers, labels=labels, extent=(low[0], low[1], high[0], high[1]))
 
 
 def _page(deck: Any, title: str) -> Any:
@@ -125,7 +133,7 @@ def _words(page: Any, slide: Slide) -> None:
 
 def _write(paragraph: Any, text: str, size: float, colour: str, *, bold: bool = False) -> None:
     run = paragraph.add_run()
-    run.text, paragraph.alignment = _legal(text), PP_ALIGN.LEFT
+    run.text, paragraph.alignment = _legal(text).replace(" %", "\xa0%"), PP_ALIGN.LEFT
     run.font.size, run.font.bold, run.font.color.rgb = Pt(size), bold, RGBColor(*theme.channels(colour))
 
 

@@ -1,8 +1,9 @@
 """A result told step by step, for an audience."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from foresite.analysis.bridge import stages
 from foresite.analysis.closures import changes
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
@@ -22,7 +23,8 @@ from foresite.figures.text.summary import (
     relocation_names,
     site_names,
 )
-from foresite.figures.text.tables import held_today
+from foresite.figures.text.tables import held_today, idle_stores_note
+from foresite.geo.candidates import PROPOSED
 
 
 @dataclass(frozen=True)
@@ -92,10 +94,14 @@ def story(
 def proposal(scenario: Scenario, result: Result, foresight: Foresight | None) -> Slide:
     """The whole case on one slide, for a deck that is read without its presenter. A line a point."""
     points, units = [_plan(scenario, result)], scenario.market.units
+    if PROPOSED in scenario.notes:
+        points[0] += f" {PROPOSED} Each stands for an area to search."
     if (spans := bridge_spans(scenario, result)) and spans[0].change:
         gain = net_gain(spans)
         change, today = (amount(each, "demand", units) for each in (abs(gain), spans[0].change))
-        points.append(f"We hold {change} {'less' if gain < 0 else 'more'} than today's {today}.")
+        points.append(
+            f"We hold {change} {'less' if gain < 0 else 'more'} than the {today} modelled for today."
+        )
     if foresight is not None:
         others = {f"{scenario.wording.naive} (the naive plan)": foresight.naive}
         if foresight.median and set(changes(foresight.median)) != set(changes(foresight.naive)):
@@ -107,7 +113,10 @@ def proposal(scenario: Scenario, result: Result, foresight: Foresight | None) ->
             else:
                 ours = f"With ours it is {change}" if change else "Ours does as well"
                 points.append(f"{name} {achievement(scenario, other)}. {ours}.")
-    points.append(proof_sentence(scenario, result, "Our plan"))
+    claim = proof_sentence(scenario, result, "Our plan")
+    points.append(
+        f"{claim} It is chosen from this market's candidate sites, under the assumptions at the end."
+    )
     condition = "" if scenario.traits.rival == "absent" else scenario.wording.opposed
     title = f"{scenario.name}: the proposal" if scenario.name else "The proposal"
     return _valued(scenario, title, result, condition, "\n".join(points))
@@ -117,7 +126,9 @@ def _bridge(scenario: Scenario, result: Result) -> list[Slide]:
     if not (spans := bridge_spans(scenario, result)):
         return []
     gain, unit = net_gain(spans), unit_word("demand", scenario.market.units)
-    text = f"{_plan(scenario, result)} {bridge_sentence(scenario, spans)}{_hardest_hit(scenario, result)}"
+    text = f"{_plan(scenario, result)}\n{bridge_sentence(scenario, spans)}{_hardest_hit(scenario, result)}"
+    if idle_stores_note(scenario, result):
+        text += "\nToday is modelled, not measured, and some of our stores get nothing in the model."
     figure = ("" if result.exact else "≈ ") + "+" * (gain > 0) + number(gain)
     caption = "Against today" + f", {scenario.wording.opposed}" * (scenario.traits.rival != "absent")
     return [Slide("From today to after", figure, unit, caption, text, chart=bridge_bars(scenario, spans))]
@@ -130,11 +141,12 @@ def _hardest_hit(scenario: Scenario, result: Result) -> str:
     worst = max(stores, key=lambda each: today[each.firm, each.site] - each.demand, default=None)
     if worst is None or worst.demand >= 0.99 * (before := today[worst.firm, worst.site]):
         return ""
-    name, after = (
-        scenario.market.site_labels[worst.site],
-        amount(worst.demand, "demand", scenario.market.units),
-    )
-    return f" Of our stores, {name} loses the most: from {number(before)} to {after}."
+    market, row = scenario.market, scenario.market.site_ids.index(worst.site)
+    with_plan = stages(scenario, result).with_plan
+    between = sum(each.demand for each in with_plan if (each.firm, each.site) == ("leader", row))
+    taker = "our new sites" if before - between > between - worst.demand else "the rival's new sites"
+    fall = f"from {number(before)} to {amount(worst.demand, 'demand', market.units)}"
+    return f"\nOf our stores, {market.site_labels[worst.site]} loses the most, chiefly to {taker}: {fall}."
 
 
 def _is_naive(foresight: Foresight) -> bool:
@@ -194,12 +206,14 @@ def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
     outcome = f"{change} than {compared}" if change else f"the same as {compared}"
     text = f"{measure_name(scenario)}: {outcome}. {claim}"
     if _is_naive(foresight):
-        text = f"{wording.naive} is ours too: it holds up {wording.opposed}. {claim}"
+        text = f"{wording.naive} picks the same sites as ours. {claim}"
     text = " ".join([text, *foresight.notes])
     caption = (
         "What looking ahead is worth" if foresight.gain >= 0 else "Ignoring the rival does better so far"
     )
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
+    if _is_naive(foresight):  # its promise, the longest bar, would pass for a better plan's
+        chart = replace(chart, bars=chart.bars[1:])
     if not change:  # a large 0 would read as if the plan gained nothing
         return _valued(scenario, "The plans compared", ours, wording.opposed, text, chart=chart)
     return Slide("The gain", number(foresight.gain), unit, caption, text, chart=chart)

@@ -130,7 +130,12 @@ class Market:
         ids = self._sites["id"]
         names = self._sites[columns.NAME].fillna(ids) if columns.NAME in self._sites else ids
         if columns.LOCALITY in self._sites:
-            placed = (names + ", " + self._sites[columns.LOCALITY].astype("str")).fillna(names)
+            alike = names.groupby(names.str.casefold()).transform("first")
+            placed = (
+                alike.mask(alike.str.islower(), alike.str.title())
+                + ", "
+                + self._sites[columns.LOCALITY].astype("str")
+            ).fillna(names)
             names = names.mask(names.str.casefold().duplicated(keep=False), placed)
         labels = names.mask(names.duplicated(keep=False), names + " (" + ids + ")")
         return dict(zip(self.site_ids, labels.tolist(), strict=True))

@@ -41,10 +41,10 @@ def site_names(scenario: Scenario, sites: list[str]) -> str:
 
 def _as_many_as_fit(names: list[str]) -> str:
     fitting = sum(length <= _LONGEST_LIST for length in accumulate(len(name) + 2 for name in names))
-    shown = max(1, fitting)
+    shown, between = max(1, fitting), "; " if any("," in name for name in names) else ", "
     if len(names) <= shown + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
+        return between.join(names)
+    return f"{between.join(names[:shown])} and {len(names) - shown:,} more"
 
 
 def action(scenario: Scenario, result: Result) -> str:
@@ -99,6 +99,11 @@ def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
     if advantage(naive, foresight.promised):
         reality = f"but {'' if naive.exact else 'about '}{objective_amount(scenario, naive.objective)}"
     sentences, against = [f"{promise}, {reality} {wording.opposed}."], ""
+    if set(changes(naive)) == set(changes(foresight.foresighted)) and foresight.baseline is naive:
+        sentences[0] += " Looking ahead picks the same sites."
+        if median and advantage(naive, median):
+            sentences.append(f"The plan with the shortest trips {achievement(scenario, median)}.")
+        return " ".join(sentences)
     if median and set(changes(median)) == set(changes(naive)):
         sentences.append("It is also the plan with the shortest trips.")
     elif median:

@@ -15,6 +15,7 @@ from foresite.core.numbers import with_unit
 from foresite.core.result import Holding, Result
 from foresite.core.scenario import Scenario
 from foresite.figures.roles import role_labels, site_mask, site_roles
+from foresite.figures.text.summary import site_names
 from solvers.arrays import Floats, Ints
 
 _ROLES_OF_FIRM = {"leader": ("plan", "open", "closable"), "follower": ("reply", "rival-open")}
@@ -72,6 +73,19 @@ def held_today(scenario: Scenario, result: Result) -> dict[tuple[str, str], floa
         return {}
     ids = scenario.market.site_ids
     return {(each.firm, ids[each.site]): each.demand for each in stages(scenario, result).today}
+
+
+def idle_stores_note(scenario: Scenario, result: Result) -> str:
+    """Why stores of ours that trade show no demand today; empty if there are none."""
+    idle = [
+        site for (firm, site), held in held_today(scenario, result).items() if firm == "leader" and not held
+    ]
+    if not idle or scenario.traits.choice != "nearest":
+        return ""
+    return (
+        f"Today shows 0 for {site_names(scenario, idle)}: each customer or cell goes wholly to its nearest "
+        "store in reach, and that is never one of these. A model that splits demand avoids this."
+    )
 
 
 def owners(scenario: Scenario, result: Result) -> list[str | None]:

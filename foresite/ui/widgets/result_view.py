@@ -18,7 +18,7 @@ from foresite.datasets.examples import front_page_foresight
 from foresite.figures.charts.bars import bridge_bars, foresight_bars, model_bars, rule_bars
 from foresite.figures.charts.progress import progress_chart
 from foresite.figures.roles import CLOSED
-from foresite.figures.text.brands import TAKEN, brand_table
+from foresite.figures.text.brands import BEFORE_REPLY, OUR_TOTAL, TAKEN, brand_table
 from foresite.figures.text.bridge import bridge_sentence, bridge_spans
 from foresite.figures.text.claims import bound_label, price_sentence, standing
 from foresite.figures.text.facts import budget_use
@@ -31,7 +31,7 @@ from foresite.figures.text.summary import (
     side_groups,
     site_names,
 )
-from foresite.figures.text.tables import before_and_after
+from foresite.figures.text.tables import before_and_after, idle_stores_note
 from foresite.ui.state.services import pool
 from foresite.ui.widgets.job_view import answer_of
 from foresite.ui.widgets.layout import big_figure, eyebrow, figure_rows, show_bars
@@ -178,16 +178,28 @@ def show_sites(scenario: Scenario, result: Result) -> None:
     )
     table = before_and_after(scenario, result)
     table = table.loc[:, :"Share (%)"].iloc[:, :-1]  # what fits beside the map; the exports have the rest
-    table["Role"] = table.pop("Role")
+    roles, theirs = table.pop("Role"), table.iloc[:0]
+    if (
+        "Today" in table and not result.closed_sites
+    ):  # two tables then say as much as a column that is cut off
+        is_theirs = roles.astype("str").str.startswith("Rival")
+        table, theirs = table[~is_theirs], table[is_theirs]
+    else:
+        table["Role"] = roles
     st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand per site")
+    if idle := idle_stores_note(scenario, result):
+        st.caption(plain(idle))
+    if len(theirs):
+        eyebrow("The rival's sites")
+        st.dataframe(theirs, hide_index=True, column_config=number_columns(theirs), alt="The rival's demand")
 
 
 def show_brands(scenario: Scenario, result: Result) -> None:
     """Each brand before and after, and whom our new sites take their demand from."""
-    table = brand_table(scenario, result)
+    table = brand_table(scenario, result, with_total=True)
     assert table is not None
-    losers = table[table[TAKEN] > 0].sort_values(TAKEN, ascending=False)
-    table = table.drop(columns=TAKEN)
+    losers = table[(table[TAKEN] > 0) & (table["Brand"] != OUR_TOTAL)].sort_values(TAKEN, ascending=False)
+    table = table.drop(columns=[TAKEN, BEFORE_REPLY])
     st.dataframe(table, hide_index=True, column_config=number_columns(table), alt="Demand by brand")
     if len(losers):
         eyebrow("Our new sites take from")

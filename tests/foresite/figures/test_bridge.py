@@ -44,7 +44,9 @@ def street():
 def texts(deck):
     shapes = [shape for slide in Presentation(io.BytesIO(deck)).slides for shape in slide.shapes]
     cells = [cell.text for shape in shapes if shape.has_table for cell in shape.table.iter_cells()]
-    return " ".join([*(shape.text_frame.text for shape in shapes if shape.has_text_frame), *cells])
+    return " ".join([*(shape.text_frame.text for shape in shapes if shape.has_text_frame), *cells]).replace(
+        "\xa0", " "
+    )
 
 
 def test_a_bridge_by_hand_is_the_same_everywhere(street):
@@ -58,8 +60,10 @@ def test_a_bridge_by_hand_is_the_same_everywhere(street):
 
 def test_the_slides_name_the_store_that_loses_most_and_add_our_rows_up(street):
     text = texts(slides_pptx(*street))
-    assert "Of our stores, old loses the most: from 60 to 10 people." in text
-    assert "(the sum of our rows) 60 20 70" in text
+    assert (
+        "Of our stores, old loses the most, chiefly to the rival's new sites: from 60 to 10 people." in text
+    )
+    assert "Ours in all, old and new 60 20 100 70" in text
     assert "Today After (people)" in text
 
 
