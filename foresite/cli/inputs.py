@@ -14,11 +14,11 @@ from foresite.core.document import TABLES
 from foresite.core.errors import InputError, Problem, nearest_name, quoted
 from foresite.core.market import Market, Units
 from foresite.core.market.brands import with_brands
+from foresite.core.market.columns import NOT_REAL_PLOTS
 from foresite.core.parameters import carried_over, parameter_specs
 from foresite.core.scenario import DEFAULT_MODEL, Scenario
 from foresite.files.people import People
 from foresite.files.scenarios import read_document
-from foresite.geo.candidates import PROPOSED
 
 if TYPE_CHECKING:
     from foresite.workspace.storage.store import Workspace
@@ -68,7 +68,7 @@ def _named(scenario: Scenario, request: Request) -> Scenario:
     for key in words.keys() - known.keys():
         raise InputError(Problem(f"--unit has no key {quoted(key)}", nearest_name(key, known)))
     market = market.replace(units=Units(**known | words)) if words else market
-    notes = f"{scenario.notes} {PROPOSED}".strip()
+    notes = f"{scenario.notes} {NOT_REAL_PLOTS}".strip()
     return scenario.replace(
         market=market,
         name=request.name or scenario.name,

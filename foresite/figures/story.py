@@ -7,6 +7,7 @@ from foresite.analysis.bridge import stages
 from foresite.analysis.closures import changes
 from foresite.analysis.foresight import Foresight
 from foresite.analysis.prices import Price
+from foresite.core.market.columns import NOT_REAL_PLOTS
 from foresite.core.numbers import amount, number, unit_word
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
@@ -24,7 +25,6 @@ from foresite.figures.text.summary import (
     site_names,
 )
 from foresite.figures.text.tables import held_today, idle_stores_note
-from foresite.geo.candidates import PROPOSED
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,8 @@ def story(
 def proposal(scenario: Scenario, result: Result, foresight: Foresight | None) -> Slide:
     """The whole case on one slide, for a deck that is read without its presenter. A line a point."""
     points, units = [_plan(scenario, result)], scenario.market.units
-    if PROPOSED in scenario.notes:
-        points[0] += f" {PROPOSED} Each stands for an area to search."
+    if NOT_REAL_PLOTS in scenario.notes:
+        points[0] += f" {NOT_REAL_PLOTS} Each stands for an area to search."
     if (spans := bridge_spans(scenario, result)) and spans[0].change:
         gain = net_gain(spans)
         change, today = (amount(each, "demand", units) for each in (abs(gain), spans[0].change))
@@ -145,8 +145,9 @@ def _hardest_hit(scenario: Scenario, result: Result) -> str:
     with_plan = stages(scenario, result).with_plan
     between = sum(each.demand for each in with_plan if (each.firm, each.site) == ("leader", row))
     taker = "our new sites" if before - between > between - worst.demand else "the rival's new sites"
+    chiefly = "chiefly " * (worst.demand < between < before)
     fall = f"from {number(before)} to {amount(worst.demand, 'demand', market.units)}"
-    return f"\nOf our stores, {market.site_labels[worst.site]} loses the most, chiefly to {taker}: {fall}."
+    return f"\nOf our stores, {market.site_labels[worst.site]} loses the most, {chiefly}to {taker}: {fall}."
 
 
 def _is_naive(foresight: Foresight) -> bool:

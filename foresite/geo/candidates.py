@@ -24,8 +24,6 @@ _POOL = 1_500
 """Demand is gathered to at most this many places, which are the places considered."""
 _BY_THE_ROAD_KM = 0.5
 _NAMED_WITHIN_KM = 3
-PROPOSED = "The candidate sites are proposed, not real plots."
-"""For a scenario's notes."""
 
 
 def propose_candidates(

@@ -24,6 +24,8 @@ DEMAND_WORDS = (
     "spending|volume|orders|visits|einwohner|bevolkerung|nachfrage|habitants|poblacion|demanda|demande"
 )
 """What people call the demand, as a regular expression."""
+NOT_REAL_PLOTS = "The candidate sites are proposed, not real plots."
+"""For the notes of a scenario whose candidates were proposed."""
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ import streamlit as st
 from foresite.core.errors import InputError
 from foresite.core.market import Market
 from foresite.core.market.brands import IGNORED, brands, with_brands
+from foresite.core.market.columns import NOT_REAL_PLOTS
 from foresite.datasets import building
 from foresite.files.formats import SUFFIXES
 from foresite.files.reading import read_tables
-from foresite.geo.candidates import PROPOSED, propose_candidates
+from foresite.geo.candidates import propose_candidates
 from foresite.roads.extract import CREDIT
 from foresite.roads.places import places_on
 from foresite.roads.stores import KINDS, read_stores
@@ -73,7 +74,7 @@ def _propose(guide: Guide, count: int) -> None:
         progress("Proposing sites", None)
         return propose_candidates(market, count, places=extract and places_on(extract), on_note=on_note)
 
-    guide.credits["candidates"] = PROPOSED * bool(count)
+    guide.credits["candidates"] = NOT_REAL_PLOTS * bool(count)
     guide.start(work)
 
 
