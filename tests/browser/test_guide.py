@@ -39,6 +39,11 @@ def test_from_an_extract_and_a_table_of_people_to_a_plan_by_road(tab, tmp_path):
     tab.settle().tick("Brands").sees("Our new sites take from")
     picture = MapDriver(tab.page)
     assert len(picture.ids("plan")) == 2
+    tab.page.wait_for_function("""() => {
+        const graph = document.querySelector('.fs-graph');
+        const meant = graph.data.find(each => each.uid === 'labels').text.filter(Boolean);
+        return meant.length >= 2 && graph.querySelectorAll('.textpoint text').length === meant.length;
+    }""")
     tab.page.locator("summary[title=Layers]").click()
     tab.page.get_by_label("Brio (2)").uncheck()
     hidden = "document.querySelector('.fs-graph').data.find(each => each.uid === 'rival-open').x"

@@ -129,7 +129,10 @@ export class Plot {
     const text = trace.customdata.map(([name, leastZoom]) =>
       leastZoom * scale <= this.view.zoom ? name : "",
     );
-    return { ...trace, marker, text, textfont: { ...trace.textfont, size: trace.textfont.size * scale } };
+    // Plotly never gives text back to a point that once had none, so a changed text is a new point.
+    const ids = text.map((name, at) => `${at} ${name}`);
+    const textfont = { ...trace.textfont, size: trace.textfont.size * scale };
+    return { ...trace, marker, ids, text, textfont };
   }
 
   #followPanning() {
