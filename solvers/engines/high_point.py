@@ -58,6 +58,10 @@ class HighPoint:
 
     def _add(self, before: int, place: Place, served: int) -> Shares:
         master, binaries = self._master, [binary for binary in place if binary >= 0]
+        if before == self.never:  # a favourite's shares are its binaries
+            master.add_row([served, *binaries], np.append(-1.0, np.ones(len(binaries))), lower=0.0, upper=0.0)
+            ours, theirs = (binary if binary >= 0 else self.never for binary in place)
+            return Shares(ours, theirs, served)
         ours, theirs = (int(master.add_variables(1)[0]) if binary >= 0 else self.never for binary in place)
         shares = [share for share in (ours, theirs) if share != self.never]
         for binary, share in zip(binaries, shares, strict=True):

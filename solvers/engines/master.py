@@ -49,6 +49,8 @@ class Master:
         self.integer: list[bool] = []
         self.priority: list[int] = []
         self.rows: list[Row] = []
+        self.bisected: list[int] = []
+        """Binaries that each imply the one before, and that are best decided before all others."""
 
     @property
     def size(self) -> int:

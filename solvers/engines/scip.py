@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Expr, Heur, Model
+from pyscipopt import SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT, Branchrule, Conshdlr, Expr, Heur, Model
 from pyscipopt.scip import ExprCons, Term
 
 from solvers.arrays import Floats
@@ -124,6 +124,8 @@ class _Tree:
             model.includeConshdlr(_LazyRows(self), "lazy", "", sepafreq=1, needscons=False, **priorities)
         timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
         model.includeHeur(_BestPlan(self), "checked", "", "Y", timingmask=timing)
+        if len(formulation.master.bisected):
+            model.includeBranchrule(_Bisection(self), "bisection", "", 10**7, -1, 1.0)
         model.setParams(dict(formulation.tuning.scip))
 
     def explore(self) -> Solved:
@@ -267,3 +269,24 @@ class _BestPlan(Heur):
                 stored = self.model.trySol(solution, printreason=False)
                 tree.submitting = False
         return {"result": SCIP_RESULT.FOUNDSOL if stored else SCIP_RESULT.DIDNOTFIND}
+
+
+class _Bisection(Branchrule):
+    """Branches on the middle one of the master's `bisected` binaries that are free, even if it is whole."""
+
+    def __init__(self, tree: _Tree) -> None:
+        self.tree = tree
+
+    def branchexeclp(self, *_arguments: Any) -> dict[str, Any]:
+        model, variables = self.model, self.tree.variables
+        binaries = (
+            model.getTransformedVar(variables[column]) for column in self.tree.callbacks.master.bisected
+        )
+        free = [each for each in binaries if each.isActive() and each.getLbLocal() + 0.5 < each.getUbLocal()]
+        if not free:
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        model.branchVar(free[len(free) // 2])
+        return {"result": SCIP_RESULT.BRANCHED}
+
+    def branchexecps(self, *_arguments: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.DIDNOTRUN}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.algorithms.common_step import common_step
-from solvers.algorithms.rows import OPEN, Rows, Statuses, rows_of
+from solvers.algorithms.rows import FREE, OPEN, Rows, Statuses, rows_of
 from solvers.arrays import Floats, Ints, widened
 from solvers.jit.kernels import kernel
 
@@ -32,6 +32,14 @@ class Constraints(NamedTuple):
     def most_sites(self, sites: Ints) -> int:
         """How many of these the budget can buy."""
         return int((np.cumsum(np.sort(self.costs[sites])) <= self.budget).sum())
+
+    def choice_count(self, status: Statuses) -> float:
+        """Roughly how many choices agree with `status`."""
+        room = self.budget - self.costs @ (status == OPEN)
+        costs = self.costs[(status == FREE) & (self.costs <= room)]
+        picks = min(len(costs) / 2, room / (costs.mean() + 1e-100)) if len(costs) else 0
+        logarithm = math.lgamma(len(costs) + 1) - math.lgamma(picks + 1) - math.lgamma(len(costs) - picks + 1)
+        return math.exp(min(logarithm, 100.0))
 
 
 def constraints_of(costs: Floats, budget: float, status: Statuses, rules: Rows) -> Constraints:

@@ -61,6 +61,16 @@ def confirm(tree: Tree, plans: list[Sites], *, thorough: bool) -> None:
     improve_plan(tree, 1, _evaluations(tree.separator, thorough) // 4)
 
 
+def improve_at_length(tree: Tree) -> None:
+    """For a slow proof: search on from the incumbent, against quick replies, then confirm."""
+    separator, best = tree.separator, tree.separator.best
+    assert best is not None
+    separator.restart(exact=False)
+    separator.consider(best.plan)
+    improve_plan(tree, 2, _evaluations(separator, thorough=True))
+    confirm(tree, [(separator.best or best).plan], thorough=True)
+
+
 def _evaluations(separator: Separator, thorough: bool) -> int:
     pairs = separator.follower.preferences.leader_place.size
     return int(np.clip(3e9 / (1 + pairs), 300, 3000)) if thorough else 300

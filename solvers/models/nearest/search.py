@@ -71,7 +71,7 @@ class Search(BranchAndBound[_Node]):
     def solve(self) -> None:
         """Find the best plan and prove it."""
         separator, tree = self._separator, self._tree
-        if self._plan_count(self._root) <= FEW_PLANS:
+        if self._leader.choice_count(self._root.status) <= FEW_PLANS:
             confirm(tree, promising_plans(tree, thorough=False), thorough=False)
             if tree.explore(self._root.status, FIRST_TRY_NODES, _FIRST_TRY_EVALUATIONS):
                 separator.update_bound(-math.inf)
@@ -98,12 +98,16 @@ class Search(BranchAndBound[_Node]):
 
     def expand(self, node: _Node) -> list[_Node]:
         """Branches on the site that the relaxation wants most, or lets the tree finish the node."""
-        point = self._tighten(node, _NODE_ROUNDS) if self._plan_count(node) > FEW_PLANS else None
+        point = (
+            self._tighten(node, _NODE_ROUNDS) if self._leader.choice_count(node.status) > FEW_PLANS else None
+        )
         if node.bound < self.cutoff or not propagate(node.rows, node.status):
             return []
         offset = self._separator.pool.replies.offset[0]
         narrow = node.bound - self.cutoff < _NARROW_GAP * (self.cutoff - offset)
-        if point is None or self._plan_count(node) <= (FEW_PLANS if narrow else COUNTLESS_PLANS):
+        if point is None or self._leader.choice_count(node.status) <= (
+            FEW_PLANS if narrow else COUNTLESS_PLANS
+        ):
             for in_play in self._tree.exhaust(node.status):
                 node.status[~in_play & (node.status == FREE)] = CLOSED
                 self._tighten(node, _NODE_ROUNDS)
@@ -153,11 +157,3 @@ class Search(BranchAndBound[_Node]):
             separator.run.check()
             if found < needed or not separator.consider(sites_of(chosen)):
                 return found < needed
-
-    def _plan_count(self, node: _Node) -> float:
-        """Roughly how many plans the node holds."""
-        room = self._leader.budget - self._leader.costs @ (node.status == OPEN)
-        costs = self._leader.costs[(node.status == FREE) & (self._leader.costs <= room)]
-        picks = min(len(costs) / 2, room / (costs.mean() + 1e-100)) if len(costs) else 0
-        logarithm = math.lgamma(len(costs) + 1) - math.lgamma(picks + 1) - math.lgamma(len(costs) - picks + 1)
-        return math.exp(min(logarithm, 100.0))
