@@ -15,7 +15,7 @@ SELECTION = [
     "tests/solvers",
     "-k",
     "((brute_force or search or algorithms) and not (gurobi or scip or formulation))"
-    " or (scip and (share_a_variable or benders))",  # for the kernels that only cuts use
+    " or (scip and (share_a_variable or benders)) or no_row_or_cut",  # kernels that only cuts use
 ]
 
 
@@ -27,7 +27,8 @@ def unreached_kernels() -> list[str]:
     kernels = {
         each for module in modules for each in vars(import_module(module.name)).values() if is_jitted(each)
     }
-    return sorted(f"{each.__module__}.{each.__name__}" for each in kernels if not each.signatures)
+    unreached = [each for each in kernels if not (each.signatures or each.callee.signatures)]
+    return sorted(f"{each.py_func.__module__}.{each.__name__}" for each in unreached)
 
 
 def main(selection: list[str]) -> int | str:

@@ -90,7 +90,7 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
             travel_cost=0.005,
         ),
         "Two builders' merchants in Hungary open as many yards as pay. We move first; they build for less.",
-        "gurobi",
+        "auto",
     )
 
     towns = _towns("BE", 200)

@@ -1,6 +1,7 @@
 """solve, evaluate and sweep."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,16 +20,18 @@ from foresite.cli.printing import brands_of, print_json, print_result, print_swe
 from foresite.cli.waiting import Watch
 from foresite.core import solving
 from foresite.core.errors import InputError
+from foresite.core.first_answer import INTERPRETED_SECONDS, compile_in_background, soonest
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.exports.export import SUFFIXES, export, formats_for
+from solvers.jit.interpreting import Interpreter
 
 Exports = Annotated[
     list[Path] | None,
     Option("--export", metavar="FILE", help=f"Also write a file; repeatable. Endings: {' '.join(SUFFIXES)}"),
 ]
 Order = Annotated[bool, Option("--order", help="Also find the order in which to open the sites.")]
-_STORY_SECONDS = 60.0
+_STORY_SECONDS, _REHEARSAL_SECONDS = 60.0, 2.0
 
 
 def solve(
@@ -47,9 +50,12 @@ def solve(
     settings = request.method, request.time_limit
     options: dict[str, Any] = {"formulation": request.formulation, "cancelled": watch.cancelled}
     if target is None:
-        result = watch.until_done(
-            lambda: solving.solve(scenario, *settings, progress=watch.on_solve, **options)
+        work = partial(solving.solve, scenario, *settings, progress=watch.on_solve, **options)
+        rehearsal = partial(
+            solving.solve, scenario, request.method, _REHEARSAL_SECONDS, formulation=request.formulation
         )
+        interpreter = Interpreter(INTERPRETED_SECONDS, partial(compile_in_background, rehearsal))
+        result = watch.until_done(lambda: soonest(interpreter, scenario.market, work))
     else:
         watch.text = "Looking for the least budget"
         cheapest = watch.until_done(lambda: cheapest_plan(scenario, target, *settings, **options))

@@ -28,7 +28,7 @@ class Example:
     sentence: str
     model: str
     method: str
-    """What the dashboard starts with: Gurobi wherever it proves the example within a few seconds."""
+    """What the dashboard starts with: Gurobi wherever it proves the example quickly on a new computer."""
 
 
 EXAMPLES = {name: Example(**entry) for name, entry in json.loads(INDEX_FILE.read_bytes()).items()}

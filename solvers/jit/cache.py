@@ -22,6 +22,15 @@ def enable_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
             dispatcher._cache = _cache_type()(function)
 
 
+def is_cached(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
+    """Whether calling the kernel with these arguments would need no compiling."""
+    with suppress(Exception):
+        signature = tuple(map(dispatcher.typeof_pyval, arguments))
+        key = dispatcher._cache._index_key(signature, dispatcher.targetctx.codegen())
+        return key in dispatcher._cache._cache_file._load_index()
+    return False
+
+
 @cache
 def _cache_type() -> Any:
     from numba.core.caching import FunctionCache

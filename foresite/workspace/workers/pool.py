@@ -10,6 +10,7 @@ from typing import Any
 import psutil
 
 from foresite.core.errors import ForesiteError
+from foresite.core.first_answer import precompiles
 from foresite.core.result import Result
 from foresite.core.scenario import Scenario
 from foresite.core.solving import evaluate, require_valid_settings
@@ -44,7 +45,7 @@ class Pool:
     def warm_up(self) -> None:
         """Get workers ready, and start compiling in the background unless that is switched off."""
         self.queue.warm_up()
-        if os.environ.get("FORESITE_PRECOMPILE", "").lower() != "off":
+        if precompiles():
             self.precompiler.start()
 
     def close(self) -> None:

@@ -15,12 +15,16 @@ from queue import SimpleQueue
 from typing import IO, Any
 
 from foresite.core.errors import ForesiteError
+from foresite.core.first_answer import INTERPRETED_SECONDS, soonest
 from foresite.core.market import Market
 from foresite.core.scenario import Scenario
 from foresite.workspace.errors import MEMORY_REMEDY
+from foresite.workspace.workers.precompile import rehearse
 from foresite.workspace.workers.protocol import CANCEL, READY, Reply, Request, received, send
+from solvers.jit.interpreting import Interpreter
 
 _PR_SET_PDEATHSIG = 1
+_INTERPRETER = Interpreter(INTERPRETED_SECONDS)
 
 
 def main() -> None:
@@ -47,9 +51,10 @@ def _reply_to(
     if "progress" in inspect.signature(request.function).parameters:
         watchers["progress"] = tell
     try:
-        return Reply(
-            request.function(Scenario(market, **request.scenario_parts), **request.arguments, **watchers)
+        work = partial(
+            request.function, Scenario(market, **request.scenario_parts), **request.arguments, **watchers
         )
+        return Reply(work() if request.function is rehearse else soonest(_INTERPRETER, market, work))
     except ForesiteError as error:
         return Reply(error=error)
     except MemoryError:

@@ -78,3 +78,29 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
 def test_kernels_run_without_a_cache(trouble, tmp_path):
     small_package(tmp_path)
     assert answer_and_hits(tmp_path, trouble) == ["1", "0"]
+
+
+INTERPRETED = """from solvers.caller import outer
+from solvers.jit.interpreting import Interpreter
+print(Interpreter({}, lambda: print("missed")).perform(outer), len(outer.signatures))
+"""
+
+
+def test_a_kernel_is_interpreted_only_while_the_cache_lacks_it(tmp_path):
+    small_package(tmp_path)
+    assert answer_and_hits(tmp_path, INTERPRETED.format(60)) == ["missed", "1", "0", "1", "0"]
+    assert answer_and_hits(tmp_path, INTERPRETED.format(60)) == ["1", "1", "1", "1"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "flag = np.zeros(1, np.int64)\n    for _ in range(10**9):\n        halted(flag)\n    return 1",
+        "zero = 0.0\n    return int(1.0 / zero > 0)",
+    ],
+    ids=["too slow", "python raises"],
+)
+def test_work_that_the_interpreter_cannot_finish_is_done_again_compiled(tmp_path, body):
+    imports = "import numpy as np\nfrom solvers.jit.kernels import halted, kernel\n"
+    (small_package(tmp_path) / "callee.py").write_text(f"{imports}@kernel\ndef inner():\n    {body}\n")
+    assert answer_and_hits(tmp_path, INTERPRETED.format(0.2))[:3] == ["missed", "1", "1"]
