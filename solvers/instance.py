@@ -1,11 +1,31 @@
 """A market as arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.algorithms.rows import Rows, rows_of
-from solvers.arrays import Bools, Floats, widened
+from solvers.arrays import Bools, Floats, Ints, widened
+
+
+class Pairs(NamedTuple):
+    """A row a customer, with its sites in reach in table order. Other entries have an infinite distance."""
+
+    site: Ints
+    distance: Floats
+
+    def of(self, matrix: Floats) -> Floats:
+        """These entries of a customers-by-sites array."""
+        return np.take_along_axis(matrix, self.site, axis=1)
+
+    def first_least(self, keys: Floats) -> tuple[Ints, Floats]:
+        """Per customer: the first site with the least key, or -1 if none is finite, and that key."""
+        if not keys.shape[1]:
+            return np.full(len(keys), -1), np.full(len(keys), np.inf)
+        at = np.arange(len(keys)), keys.argmin(axis=1)
+        return np.where(np.isfinite(keys[at]), self.site[at], -1), keys[at]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +38,7 @@ class Instance:
 
     demand: Floats
     distance: Floats
-    """Infinite where unreachable. The radius is not applied: see `in_reach`."""
+    """Infinite where unreachable. The radius is not applied: see `pairs`."""
     radius: Floats
     choice_limit: Floats
     outside_utility: Floats
@@ -47,6 +67,8 @@ class Instance:
     """Stores that a plan may close. They are in `leader_may`, not `leader_open`: a plan lists those kept."""
     rules: Rows = field(default_factory=rows_of)
     """Limits on the leader's plan beside the budget."""
+    find_pairs: Callable[[Floats, Ints], Pairs] | None = None
+    """Where the distances are too many to store. `distance` then gives only a few columns at a time."""
 
     @property
     def customer_count(self) -> int:
@@ -56,10 +78,22 @@ class Instance:
     def site_count(self) -> int:
         return len(self.cost)
 
+    def reach(self, radius: float | None) -> Floats:
+        """How far each customer travels: its own radius, else `radius`."""
+        return np.where(np.isnan(self.radius), np.inf if radius is None else radius, self.radius)
+
     def in_reach(self, radius: float | None) -> Bools:
-        """The pairs that can trade: within the customer's own radius, else within `radius`."""
-        limit = np.where(np.isnan(self.radius), np.inf if radius is None else radius, self.radius)
-        return np.isfinite(self.distance) & (self.distance <= widened(limit)[:, None])
+        """Customers by sites: the pairs that can trade."""
+        return np.isfinite(self.distance) & (self.distance <= widened(self.reach(radius))[:, None])
+
+    def pairs(self, reach: Floats, among: Bools) -> Pairs:
+        """The pairs with these sites that can trade. Stored distances give a column for each site."""
+        sites = np.flatnonzero(among)
+        if self.find_pairs:
+            return self.find_pairs(widened(reach), sites)
+        distance = np.take(self.distance, sites, axis=1)
+        distance[distance > widened(reach)[:, None]] = np.inf
+        return Pairs(np.broadcast_to(sites, distance.shape), distance)
 
     def without_closures(self) -> "Instance":
         """Closable stores are simply open."""

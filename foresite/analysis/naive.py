@@ -87,9 +87,11 @@ def _as_median(scenario: Scenario, budget: float) -> Scenario:
 def _without_the_cut_off(scenario: Scenario) -> Scenario:
     """A customer with no way to any site of ours, as on an islet, counts for nothing in every plan alike."""
     market = scenario.market
+    if market.distances is None or scenario.parameters.get("radius") is not None:
+        return scenario
     instance = market.instance
     reached = np.isfinite(instance.distance[:, instance.leader_may | instance.leader_open]).any(axis=1)
-    if reached.all() or not reached.any() or scenario.parameters.get("radius") is not None:
+    if reached.all() or not reached.any():
         return scenario
     return scenario.with_market(market.replace(customers=market.customers[reached]))
 

@@ -93,14 +93,15 @@ def _split(scenario: Scenario, instance: Instance, rows: Ints, ours: Bools) -> C
 
 def _single(scenario: Scenario, instance: Instance, rows: Ints, ours: Bools) -> Choice:
     """All of a customer's demand goes to the store with the least key."""
-    keys = np.take(instance.distance, rows, axis=1)
+    keys = instance.distance[:, rows]
+    beyond = np.isinf(keys) | (keys > widened(instance.reach(scenario.parameters.get("radius")))[:, None])
     if scenario.traits.choice != "ranked":
         loses_ties = ~ours if scenario.parameters.get("ties") == "leader" else ours
         keys[:, loses_ties] = np.nextafter(widened(keys[:, loses_ties]), np.inf)
     elif instance.rank is not None:
         order = np.lexsort([keys, np.take(instance.rank, rows, axis=1)])
         keys = np.argsort(order, axis=1).astype(float)
-    keys[~np.take(instance.in_reach(scenario.parameters.get("radius")), rows, axis=1)] = np.inf
+    keys[beyond] = np.inf
 
     def choose(customers: Ints, closed: int | None) -> Floats:
         own = keys[customers]

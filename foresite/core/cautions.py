@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from foresite.core.distances import distance_between
+from foresite.core.distances import distance_between, on_unit_sphere
 from foresite.core.errors import Problem, quoted, warn
 from foresite.core.market.columns import NAME, PLANAR
 from foresite.core.market.market import Market
@@ -84,14 +84,9 @@ def _nearest(market: Market) -> Floats:
     from scipy.spatial import KDTree  # slow to import, and a distance table does without it
 
     customers, sites = market.customer_points, market.site_points[usable]
-    embed = _on_unit_sphere if market.geographic else np.asarray
+    embed = on_unit_sphere if market.geographic else np.asarray
     _, closest = KDTree(embed(sites)).query(embed(customers))
     return distance_between(customers, sites[closest], geographic=market.geographic)
-
-
-def _on_unit_sphere(lon_lat: Floats) -> Floats:
-    lon, lat = np.radians(lon_lat).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def _width(market: Market) -> float:

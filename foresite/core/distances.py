@@ -29,6 +29,12 @@ def distance_between(origins: Floats, targets: Floats, *, geographic: bool) -> F
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
 
 
+def on_unit_sphere(lon_lat: Floats) -> Floats:
+    """Points in space, whose straight distances are in the same order as the great-circle ones."""
+    lon, lat = np.radians(lon_lat).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 def roughly_planar(lon_lat: Floats) -> Floats:
     """Kilometres east and north of the first point, unbroken at the 180th meridian."""
     if not len(lon_lat):

@@ -20,6 +20,9 @@ READER_SECONDS = 120
 CUSTOMERS = 200_000
 SITES = 10_000
 PAIRS = 50_000_000
+"""Whose distances are stored."""
+STRAIGHT_PAIRS = 250_000_000
+"""With straight lines, of which only those in reach are."""
 SWEEP_CELLS = 2_500
 LARGEST_NUMBER = 1e18
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from foresite.core import limits
 from foresite.core.document import document_of, parts_of
 from foresite.core.errors import InputError, Problem
 from foresite.core.fit import Fit, checked_fit
@@ -73,6 +74,10 @@ class Scenario:
         """With parameters that suit the market's scale."""
         point = [{"x": 0, "y": 0}]
         sample = Market(point, point) if market.is_empty else market
+        if (pairs := len(sample.customers) * len(sample.site_ids)) > limits.PAIRS:
+            stride = 1 + 10 * pairs // limits.PAIRS
+            some = sample.customers.iloc[::stride]
+            sample = sample.replace(customers=some.assign(demand=some["demand"] * stride))
         return cls(market, model, model_type(model).suggest(sample.instance), name=name, notes=notes)
 
     @classmethod

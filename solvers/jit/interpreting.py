@@ -68,6 +68,6 @@ def _plain(function: Any) -> FunctionType:
     """A copy that calls other such copies, so that its inner calls cost no more than Python's own."""
     names = dict(function.__globals__)
     for name in function.__code__.co_names:
-        if is_jitted(names.get(name)):
+        if name in names and is_jitted(names[name]):
             names[name] = _plain(names[name].py_func)
     return FunctionType(function.__code__, names, argdefs=function.__defaults__, closure=function.__closure__)

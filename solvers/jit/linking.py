@@ -57,16 +57,15 @@ class _Entry(registry.CPUDispatcher):
         """numba calls what this returns, when it has no code in memory for the arguments."""
         if (interpreter := Interpreter.current) and not is_cached(self, arguments):
             return interpreter.stand_in(self.py_func)
-        return super()._compile_for_args(*arguments)
+        return super()._compile_for_args(*arguments)  # type: ignore[misc]
 
 
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """As `numba.njit`."""
     entry: Any = numba.njit(**options)(function)
-    if isinstance(entry, registry.CPUDispatcher):  # not with NUMBA_DISABLE_JIT
-        entry.__class__ = _Entry
-        entry.callee = numba.njit(**options, no_cpython_wrapper=True, pipeline_class=_CalleeCompiler)(
-            function
-        )
-        entry.callee.__class__ = _Callee
+    if not hasattr(entry, "py_func"):  # with NUMBA_DISABLE_JIT
+        return entry
+    options |= {"no_cpython_wrapper": True, "pipeline_class": _CalleeCompiler}
+    entry.callee = numba.njit(**options)(function)
+    entry.__class__, entry.callee.__class__ = _Entry, _Callee
     return entry

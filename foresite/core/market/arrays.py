@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from foresite.core import limits
 from foresite.core.distances import distance_matrix, roughly_planar
 from foresite.core.market.columns import GEOGRAPHIC
+from foresite.core.market.unstored import Unstored
 from solvers.arrays import Floats
 from solvers.instance import Instance
 
@@ -17,11 +19,13 @@ def instance_of(
     geographic = axes == GEOGRAPHIC
     customer_xy = None if axes is None else points_of(customers, axes)
     shape = (len(customers), len(sites))
+    distance: Any
     if pairs is not None:
         distance = _matrix(pairs, "distance", shape, blank=np.inf)
     else:
         assert axes is not None
-        distance = distance_matrix(points_of(customers, axes), points_of(sites, axes), geographic=geographic)
+        measure = distance_matrix if shape[0] * shape[1] <= limits.PAIRS else Unstored
+        distance = measure(points_of(customers, axes), points_of(sites, axes), geographic=geographic)
     firm, status = sites["firm"].to_numpy(dtype=object), sites["status"].to_numpy(dtype=object)
     closable = status == "closable"
     free = (status == "candidate") | (status == "required") | closable
@@ -46,6 +50,7 @@ def instance_of(
         cost=cost,
         follower_cost=np.where(np.isnan(follower_cost), cost, follower_cost),
         attractiveness=_column(sites, "attractiveness"),
+        find_pairs=distance.pairs if isinstance(distance, Unstored) else None,
         **optional,
     )
 

@@ -20,7 +20,7 @@ def checked_tables(
     problems: list[Problem] = []
     demand = TableCheck(_without_geometry(customers), "customers", problems)
     supply = TableCheck(_without_geometry(sites), "sites", problems)
-    require_size_within_limits(len(demand.frame), len(supply.frame))
+    require_size_within_limits(len(demand.frame), len(supply.frame), straight=distances is None)
     axes = _coordinates(demand, supply, needed=distances is None)
     customer_frame, site_frame = _customers(demand), _sites(supply)
     pairs = None
@@ -32,11 +32,15 @@ def checked_tables(
     return customer_frame, site_frame, pairs, axes
 
 
-def require_size_within_limits(customers: int, sites: int) -> None:
+def require_size_within_limits(customers: int, sites: int, *, straight: bool = True) -> None:
     for count, limit, what in (
         (customers, limits.CUSTOMERS, "customers"),
         (sites, limits.SITES, "sites"),
-        (customers * sites, limits.PAIRS, "pairs of a customer and a site"),
+        (
+            customers * sites,
+            limits.STRAIGHT_PAIRS if straight else limits.PAIRS,
+            "pairs of a customer and a site",
+        ),
     ):
         if count > limit:
             remedy = "Merge nearby customers, keep fewer sites, or split the market."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.algorithms.facility_location.search import NO_NODE_LIMIT
-from solvers.arrays import Bools, Floats, Sites, mask_of, smallest_positive, widened
+from solvers.arrays import Bools, Floats, Sites, mask_of, smallest_positive
 from solvers.engines.formulation import Formulation
 from solvers.errors import Unsolvable
 from solvers.game import Game, Traits, Wording
@@ -54,8 +54,7 @@ class Median(Game[MedianParameters]):
     @cached_property
     def radius(self) -> Floats:
         """Each customer's; infinite for none."""
-        own, shared = self.instance.radius, self.parameters.radius
-        return np.where(np.isnan(own), np.inf if shared is None else shared, own)
+        return self.instance.reach(self.parameters.radius)
 
     @cached_property
     def trips(self) -> Trips:
@@ -77,11 +76,10 @@ class Median(Game[MedianParameters]):
 
     def outcome(self, solution: Solution) -> Outcome:
         instance, demand = self.instance, self.instance.demand
-        trading = np.flatnonzero(instance.leader_open | mask_of(solution.plan, instance.site_count))
-        distance = np.column_stack((np.full(len(demand), np.inf), instance.distance[:, trading]))
-        shortest = distance.min(axis=1)
-        served = np.isfinite(shortest) & (shortest <= widened(self.radius))
-        served_by = np.where(served, np.append(-1, trading)[distance.argmin(axis=1)], -1)
+        trading = instance.leader_open | mask_of(solution.plan, instance.site_count)
+        pairs = instance.pairs(self.radius, trading)
+        served_by, shortest = pairs.first_least(pairs.distance)
+        served = served_by >= 0
         held = np.bincount(served_by[served], demand[served], instance.site_count)
         total = float(demand[demand > 0] @ np.minimum(shortest, self.radius)[demand > 0])
         return Outcome(
@@ -89,7 +87,9 @@ class Median(Game[MedianParameters]):
             leader_share=served.astype(np.float64),
             follower_share=np.zeros(len(demand)),
             served_by=served_by,
-            holdings=tuple(Holding(int(site), "leader", float(held[site])) for site in trading),
+            holdings=tuple(
+                Holding(int(site), "leader", float(held[site])) for site in np.flatnonzero(trading)
+            ),
             totals=(Total("average_trip", "Average trip", total / (float(demand.sum()) or 1), "distance"),),
         )
 

@@ -22,7 +22,9 @@ def least_travel(game: Median, plan: Sites, ties_to_leader: bool, run: Run) -> t
     much as `plan`. The penalty is the same for all of those, so any is exact: it only helps to prune.
     """
     trips, instance = game.trips, game.instance
-    to_rival = instance.distance.min(axis=1, where=instance.follower_open, initial=np.inf)[trips.customers]
+    to_rival = instance.pairs(game.radius, instance.follower_open).distance.min(axis=1, initial=np.inf)[
+        trips.customers
+    ]
     reach = widened(game.radius[trips.customers])
 
     def wins(distance: Floats, rival: Floats, radius: Floats) -> Bools:

@@ -5,7 +5,7 @@ import numpy as np
 from solvers.algorithms.facility_location.lagrangian import limits_of
 from solvers.algorithms.facility_location.problem import Problem, list_starts
 from solvers.algorithms.facility_location.search import NO_NODE_LIMIT, locate
-from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, sites_of, widened
+from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, sites_of
 from solvers.feasible_set import FeasibleSet
 from solvers.instance import Instance
 from solvers.run import Run
@@ -25,19 +25,19 @@ class Trips:
     def __init__(self, instance: Instance, feasible: FeasibleSet, radius: Floats) -> None:
         """`radius` caps each customer's trip, and may be infinite."""
         self.feasible, self.customers = feasible, np.flatnonzero(instance.demand > 0)
+        pairs = instance.pairs(radius, feasible.allowed | instance.leader_open)
         self.demand, radius = instance.demand[self.customers], radius[self.customers]
-        distance = instance.distance[self.customers]
-        self.to_store = distance.min(axis=1, where=instance.leader_open, initial=np.inf)
-        """The distance to the nearest of our stores that is sure to trade."""
-        useful = (
-            feasible.allowed & (distance < self.to_store[:, None]) & (distance <= widened(radius)[:, None])
-        )
+        site, distance = pairs.site[self.customers], pairs.distance[self.customers]
+        self.to_store = distance.min(axis=1, where=instance.leader_open[site], initial=np.inf)
+        """The distance to the nearest of our stores in reach that is sure to trade."""
+        useful = feasible.allowed[site] & (distance < self.to_store[:, None])
         distance[~useful] = np.inf
         order = np.argsort(distance, axis=1, kind="stable")
         listed = np.take_along_axis(useful, order, axis=1)
-        self.start, self.site = list_starts(listed), order[listed].astype(np.int32)
+        self.start = list_starts(listed)
         self.owner = np.repeat(np.arange(len(radius), dtype=np.int32), np.diff(self.start))
-        self.distance = distance[self.owner, self.site]
+        at = self.owner, order[listed]
+        self.site, self.distance = site[at].astype(np.int32), distance[at]
         self.travel = self.demand[self.owner] * np.minimum(self.distance, radius[self.owner])
         self.longest = self.demand * np.minimum(self.to_store, radius)
         """Each customer's travel if none of its sites opens. Infinite if it is then stranded."""

@@ -83,7 +83,7 @@ def _starting_plans(separator: Separator) -> list[Sites]:
     assert first is not None
     rival_sites, width = (
         rival.most_sites(np.flatnonzero(rival.status == FREE)),
-        preferences.leader_order.shape[1],
+        max(preferences.leader_order.shape[1], int(follower.feasible.allowed.sum())),
     )
     plans = []
     for sites in (2 * rival_sites, rival_sites / 2, 6 * rival_sites):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Floats, Sites, widened
-from solvers.instance import Instance
+from solvers.instance import Instance, Pairs
 from solvers.models.nearest.rule import NearestParameters
 
 Indices = NDArray[np.int32]
@@ -50,57 +50,71 @@ class Preferences(NamedTuple):
 def preferences_of(instance: Instance, parameters: NearestParameters) -> Preferences:
     """Ranks the sites for a block of customers at a time, which limits the memory that sorting takes."""
     customers = np.flatnonzero(instance.demand > 0)
-    in_reach = instance.in_reach(parameters.radius)
     rival_may = instance.follower_may & (instance.follower_cost <= widened(parameters.follower_budget))
-    blocks = [
-        _rank(instance, np.where(in_reach[rows], instance.distance[rows], np.inf), rival_may, parameters.ties)
-        for rows in np.array_split(customers, 1 + len(customers) * instance.site_count // PAIRS_AT_ONCE)
-    ]
-    choices, matters, *lists = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    rows = np.flatnonzero(matters)
+    present = instance.leader_may | rival_may | instance.leader_open | instance.follower_open
+    pairs = instance.pairs(instance.reach(parameters.radius), present)
     group_of: dict[bytes, int] = {}
-    groups = np.array([group_of.setdefault(choices[row].tobytes(), len(group_of)) for row in rows], np.int64)
-    first = rows[np.unique(groups, return_index=True)[1]]
-    demand = np.bincount(groups, instance.demand[customers[rows]]).astype(np.float64)
-    place = np.full((instance.site_count, len(first)), NOWHERE, dtype=np.int32)
-    merged = Preferences._make([demand, *(part[first] for part in lists), place])
-    places = np.arange(merged.leader_order.shape[1], dtype=np.int32)[:, None]
-    np.put_along_axis(
-        place, merged.leader_order.T, np.where(places < merged.leader_count, places, NOWHERE), 0
+    blocks, members, groups = [], [], []
+    for rows in np.array_split(customers, 1 + len(customers) * pairs.site.shape[1] // PAIRS_AT_ONCE):
+        block = Pairs(pairs.site[rows], pairs.distance[rows])
+        choices, matters, *lists = _rank(instance, block, rival_may, parameters.ties)
+        firsts = []
+        for row in np.flatnonzero(matters).tolist():
+            known = len(group_of)
+            groups.append(group_of.setdefault(choices[row][choices[row] >= 0].tobytes(), known))
+            firsts += [row] * (groups[-1] == known)
+        members.append(rows[matters])
+        blocks.append([each[firsts] for each in lists])
+    del pairs, group_of
+    held, rival_held, order, count, rival_order, rival_count, beaten_by = map(
+        np.concatenate, zip(*blocks, strict=True)
     )
-    return merged
+    demand = np.bincount(np.array(groups, np.int64), instance.demand[np.concatenate(members)]).astype(
+        np.float64
+    )
+    width, rival_width = count.max(initial=0), rival_count.max(initial=0)
+    order, rival_order, beaten_by = map(
+        np.ascontiguousarray, (order[:, :width], rival_order[:, :rival_width], beaten_by[:, :rival_width])
+    )
+    place = np.full((instance.site_count, len(demand)), NOWHERE, dtype=np.int32)
+    for rank in range(width):
+        listing = np.flatnonzero(count > rank)
+        place[order[listing, rank], listing] = rank
+    return Preferences(demand, held, rival_held, order, count, rival_order, rival_count, beaten_by, place)
 
 
-def _rank(instance: Instance, distance: Floats, rival_may: Bools, ties: str) -> tuple[NDArray, ...]:
-    """Per customer: a row that is equal for those alike, whether it matters, and `held` to `beaten_by`."""
+def _rank(instance: Instance, pairs: Pairs, rival_may: Bools, ties: str) -> tuple[NDArray, ...]:
+    """Per customer: numbers that, but for -1, are equal for those alike; whether it matters; its lists."""
     # The leader wins where its key is strictly lower; this is the equality rule, with no rounding to levels.
+    site, distance = pairs
     if ties == "leader":
         our_key, their_key = distance, np.nextafter(widened(distance), np.inf)
     else:
         our_key, their_key = widened(distance), distance
-    our_open = our_key[:, instance.leader_open].min(axis=1, initial=np.inf)
-    their_open = their_key[:, instance.follower_open].min(axis=1, initial=np.inf)
-    held = our_open < their_open
-    rival_held = ~held & np.isfinite(their_open)
+    our_open = our_key.min(axis=1, where=instance.leader_open[site], initial=np.inf)[:, None]
+    their_open = their_key.min(axis=1, where=instance.follower_open[site], initial=np.inf)[:, None]
+    held = (our_open < their_open)[:, 0]
+    rival_held = ~held & np.isfinite(their_open[:, 0])
+    ours = np.where(instance.leader_may[site] & (our_key < np.minimum(our_open, their_open)), our_key, np.inf)
+    theirs = np.where(rival_may[site] & (their_key <= our_open) & (their_key < their_open), their_key, np.inf)
 
-    our_sites, their_sites = np.flatnonzero(instance.leader_may), np.flatnonzero(rival_may)
-    ours, theirs = our_key[:, our_sites], their_key[:, their_sites]
-    ours[ours >= np.minimum(our_open, their_open)[:, None]] = np.inf
-    theirs[(theirs > our_open[:, None]) | (theirs >= their_open[:, None])] = np.inf
-
-    keys = np.hstack([theirs, ours])
+    keys, sites = np.hstack([theirs, ours]), np.hstack([site, site])
     order = np.argsort(keys, axis=1, kind="stable")
-    is_ours = order >= len(their_sites)
+    is_ours = order >= site.shape[1]
     ours_before = np.cumsum(is_ours, axis=1, dtype=np.int32)
-    theirs_before = np.cumsum(~is_ours, axis=1, dtype=np.int32)
-    opponents_before = np.empty_like(ours_before)
-    np.put_along_axis(opponents_before, order, np.where(is_ours, theirs_before, ours_before), axis=1)
-    opponents_before[np.isinf(keys)] = NOWHERE
-    ranked_sites = np.concatenate([their_sites, our_sites]).astype(np.int32)[order]
+    opponents_before = np.empty(keys.shape, np.int64)
+    np.put_along_axis(
+        opponents_before,
+        order,
+        np.where(is_ours, np.arange(1, keys.shape[1] + 1) - ours_before, ours_before),
+        1,
+    )
+    choices = np.where(np.isinf(keys), -1, sites + instance.site_count * opponents_before)
+    ranked_sites = np.take_along_axis(sites, order, axis=1).astype(np.int32)
     leader_count = np.isfinite(ours).sum(axis=1, dtype=np.int32)
     follower_count = np.isfinite(theirs).sum(axis=1, dtype=np.int32)
     return (
-        np.column_stack([opponents_before, held, rival_held]),
+        np.column_stack([choices, follower_count, held, rival_held]),
         held | (leader_count > 0) | (~rival_held & (follower_count > 0)),
         held,
         rival_held,

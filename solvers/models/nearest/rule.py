@@ -24,13 +24,10 @@ def nearest_outcome(instance: Instance, parameters: NearestParameters, plan: Sit
     planned = mask_of(plan, instance.site_count)
     ours = planned | instance.leader_open
     theirs = (mask_of(reply, instance.site_count) & ~planned) | instance.follower_open
-    in_reach = instance.in_reach(parameters.radius)
 
     def nearest(trading: Bools) -> tuple[Ints, Floats]:
-        sites = np.flatnonzero(trading)
-        distance = np.where(in_reach[:, sites], instance.distance[:, sites], np.inf)
-        distance = np.column_stack([np.full(instance.customer_count, np.inf), distance])
-        return np.append(-1, sites)[distance.argmin(axis=1)], distance.min(axis=1)
+        pairs = instance.pairs(instance.reach(parameters.radius), trading)
+        return pairs.first_least(pairs.distance)
 
     our_site, our_distance = nearest(ours)
     their_site, their_distance = nearest(theirs)

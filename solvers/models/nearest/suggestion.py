@@ -10,6 +10,7 @@ from solvers.instance import Instance
 
 _MOST_SITES_A_FIRM = 3
 _MOST_SAMPLED_CUSTOMERS = 2000
+_MOST_SITES_IN_REACH = 50
 
 
 def suggest_parameters(instance: Instance) -> dict[str, Any]:
@@ -32,15 +33,15 @@ def _budget_for_a_few(costs: Floats) -> float:
 
 
 def _radius(instance: Instance) -> float | None:
-    """About a sixth of all pairs are in reach, and most customers have some site in reach."""
+    """Up to a sixth of all pairs are in reach, and most customers have some site in reach."""
     present = instance.leader_may | instance.follower_may | instance.leader_open | instance.follower_open
     stride = 1 + instance.customer_count // _MOST_SAMPLED_CUSTOMERS
     distance = instance.distance[::stride, present]
     usable = np.isfinite(distance) & (distance > 0)
     if not usable.any():
         return None
-    nearest = distance.min(axis=1)
-    radius = max(np.quantile(distance[usable], 1 / 6), np.quantile(nearest[np.isfinite(nearest)], 0.8))
+    nearest, share = distance.min(axis=1), min(1 / 6, _MOST_SITES_IN_REACH / present.sum())
+    radius = max(np.quantile(distance[usable], share), np.quantile(nearest[np.isfinite(nearest)], 0.8))
     return _rounded_up(float(radius))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Ints, Sites, mask_of, sites_of, widened
 from solvers.engines.formulation import Formulation
 from solvers.game import Game, Traits, Wording
-from solvers.instance import Instance
+from solvers.instance import Instance, Pairs
 from solvers.models.profit.cuts import DeterrenceCuts
 from solvers.models.profit.heuristic import find_good_plan
 from solvers.models.profit.high_point import BothFirms, suits
@@ -89,12 +89,12 @@ class Profit(Game[ProfitParameters]):
         """The market as the methods see it."""
         instance, parameters = self.instance, self.parameters
         optimistic = parameters.outlook == "optimistic"
-        in_reach = instance.in_reach(parameters.radius)
-        rankings = rank_sites(instance, in_reach, self._revenues(), parameters.follower_budget, optimistic)
+        pairs = instance.pairs(instance.reach(parameters.radius), np.ones(instance.site_count, np.bool_))
+        rankings = rank_sites(instance, pairs, self._revenues(pairs), parameters.follower_budget, optimistic)
         return Leader(rankings, self.feasible)
 
-    def _revenues(self) -> Floats:
-        return revenues(self.instance, self.parameters.margin, self.parameters.travel_cost)
+    def _revenues(self, pairs: Pairs) -> Floats:
+        return revenues(self.instance, pairs, self.parameters.margin, self.parameters.travel_cost)
 
     def prepare(self, run: Run) -> None:
         _ = self.leader
@@ -111,7 +111,7 @@ class Profit(Game[ProfitParameters]):
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:
         solution = self.leader.evaluate(plan, run)
-        favourite = self._favourites(np.logical_or(*self._owned(solution)))
+        favourite = self._favourites(np.logical_or(*self._owned(solution)))[0]
         idle = ~np.isin(solution.reply, favourite) & (self.instance.follower_cost[list(solution.reply)] == 0)
         return replace(
             solution, reply=tuple(site for site, drop in zip(solution.reply, idle, strict=True) if not drop)
@@ -120,12 +120,10 @@ class Profit(Game[ProfitParameters]):
     def outcome(self, solution: Solution) -> Outcome:
         instance = self.instance
         ours, theirs = self._owned(solution)
-        favourite = self._favourites(ours | theirs)
+        favourite, paid = self._favourites(ours | theirs)
         served = np.flatnonzero(favourite >= 0)
         demand = np.bincount(favourite[served], instance.demand[served], instance.site_count)
-        revenue = np.bincount(
-            favourite[served], self._revenues()[served, favourite[served]], instance.site_count
-        )
+        revenue = np.bincount(favourite[served], paid[served], instance.site_count)
         our_cost, their_cost = (
             self.feasible.net_cost(solution.plan),
             instance.follower_cost[list(solution.reply)].sum(),
@@ -153,16 +151,20 @@ class Profit(Game[ProfitParameters]):
         ours = instance.leader_open | mask_of(solution.plan, instance.site_count)
         return ours, instance.follower_open | mask_of(solution.reply, instance.site_count)
 
-    def _favourites(self, trading: Bools) -> Ints:
-        """Each customer's favourite trading site in reach; -1 for none."""
+    def _favourites(self, trading: Bools) -> tuple[Ints, Floats]:
+        """Each customer's favourite trading site in reach, or -1, and what it pays there."""
         instance = self.instance
-        contenders = instance.in_reach(self.parameters.radius) & trading
+        pairs = instance.pairs(instance.reach(self.parameters.radius), trading)
+        contenders = np.isfinite(pairs.distance)
         if instance.rank is not None:
-            rank = np.where(contenders & ~np.isnan(instance.rank), instance.rank, np.inf)
-            contenders &= rank == rank.min(axis=1, keepdims=True)
-        nearest = instance.distance.min(axis=1, where=contenders, initial=np.inf, keepdims=True)
-        contenders &= instance.distance <= widened(nearest)
-        return np.where(contenders.any(axis=1), contenders.argmax(axis=1), -1)
+            rank = pairs.of(instance.rank)
+            rank = np.where(contenders & ~np.isnan(rank), rank, np.inf)
+            contenders &= rank == rank.min(axis=1, keepdims=True, initial=np.inf)
+        nearest = pairs.distance.min(axis=1, where=contenders, initial=np.inf, keepdims=True)
+        contenders &= pairs.distance <= widened(nearest)
+        return pairs.first_least(
+            np.where(contenders & (contenders.cumsum(axis=1) == 1), self._revenues(pairs), np.inf)
+        )
 
     def heuristic(self, run: Run) -> None:
         find_good_plan(self.leader, run, widely=True)

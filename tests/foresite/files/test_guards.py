@@ -77,7 +77,7 @@ def test_a_reader_that_overruns_is_stopped(monkeypatch, tmp_path):
     ("limit", "content", "message"),
     [
         ("CUSTOMERS", CUSTOMERS, "3 customers; the limit is 2"),
-        ("PAIRS", CUSTOMERS, "6 pairs"),
+        ("STRAIGHT_PAIRS", CUSTOMERS, "6 pairs"),
         ("COLUMNS", CUSTOMERS, "5 columns"),
         ("CELLS", CUSTOMERS, "20 cells"),
         ("JSON_BYTES", customer_layer().to_json(), "JSON file is larger"),

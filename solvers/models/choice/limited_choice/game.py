@@ -78,10 +78,10 @@ class LimitedChoice(Game[LimitedChoiceParameters]):
     def smallest_term(self) -> float:
         """The least cost of a site, or revenue of one that costs nothing."""
         cost = self.feasible.cost
-        odds = self.rule.odds(
-            np.flatnonzero((self.feasible.allowed | self.instance.leader_open) & (cost == 0))
+        site, odds = self.rule.odds_in_reach(
+            (self.feasible.allowed | self.instance.leader_open) & (cost == 0)
         )
-        alone = self.parameters.margin * self.instance.demand @ (odds / (1.0 + odds))
+        alone = self.rule.by_site(site, odds / (1.0 + odds), self.parameters.margin * self.instance.demand)
         return smallest_positive(np.append(alone, cost))
 
     def evaluate(self, plan: Sites, run: Run) -> Solution:

@@ -45,9 +45,9 @@ class Problem:
         """`status` is the root of a search."""
         propagate(feasible.rows, status := self.status)
         status[self._stores] = OPEN
-        free, required, sites = status == FREE, status == OPEN, np.flatnonzero(status != CLOSED)
-        odds, self.revenue_alone = rule.odds(sites), np.zeros(len(cost))
-        self.revenue_alone[sites] = weight @ (odds / (1.0 + odds))
+        free, required = status == FREE, status == OPEN
+        site, odds = rule.odds_in_reach(status != CLOSED)
+        self.revenue_alone = rule.by_site(site, odds / (1.0 + odds), weight)
 
         pays = np.where(feasible.closable, self.revenue_alone >= cost, self.revenue_alone > cost)
         status[free & ~pays & ~mask_of(rules.site[rules.coefficient < 0], len(cost))] = CLOSED
@@ -56,10 +56,11 @@ class Problem:
         budget = _spendable(feasible.budget, cost[allowed])
         self.feasible = replace(feasible, allowed=allowed, required=required, budget=budget)
 
-        winnable = (weight > 0) & odds.any(axis=1, where=allowed[sites])
+        odds *= allowed[site]
+        winnable = (weight > 0) & odds.any(axis=1)
         most_sites = max(1, int((np.cumsum(np.sort(cost[allowed])) <= widened(budget)).sum()))
-        limit, odds = np.minimum(rule.limit[winnable], most_sites), odds[np.ix_(winnable, allowed[sites])]
-        self.preferences = _preferences(weight[winnable], limit, np.flatnonzero(allowed), odds)
+        limit, odds = np.minimum(rule.limit[winnable], most_sites), odds[winnable]
+        self.preferences = _preferences(weight[winnable], limit, site.astype(np.uint32)[winnable], odds)
 
     def profit(self, chosen: Bools) -> float:
         """Revenue, less the cost of the new sites, plus that of the closed stores."""
@@ -96,7 +97,7 @@ def _spendable(budget: float, costs: Floats) -> float:
     return min(budget, widened(budget) // step * step) if step else budget
 
 
-def _preferences(weight: Floats, limit: Ints, sites: Ints, odds: Floats) -> Preferences:
+def _preferences(weight: Floats, limit: Ints, sites: NDArray[np.uint32], odds: Floats) -> Preferences:
     order = np.argsort(-odds, axis=1, kind="stable")
     odds = np.take_along_axis(odds, order, axis=1)
     listed = odds > 0
@@ -104,7 +105,7 @@ def _preferences(weight: Floats, limit: Ints, sites: Ints, odds: Floats) -> Pref
     # A lower limit that changes no plan's profit makes every bound tighter.
     limit = np.where((odds >= _SATURATED_ODDS).sum(axis=1) == length, 1, np.minimum(limit, length))
     start = np.concatenate([[0], np.cumsum(length)])
-    return Preferences(weight, limit, start, sites.astype(np.uint32)[order][listed], odds[listed])
+    return Preferences(weight, limit, start, np.take_along_axis(sites, order, axis=1)[listed], odds[listed])
 
 
 @kernel
