@@ -53,9 +53,12 @@ def _branch_and_cut(game: Game[Any], published: PublishedMethod | None, run: Run
         published(game, engine, run)
         return
     if (extended := game.extended_formulation(run)) is not None:
-        with suppress(LicenceProblem):  # the compact one may fit the licence
-            if not engine(extended, run).finished or _is_proven(game, run):
-                return
+        for _ in range(2):
+            with suppress(LicenceProblem):
+                if not engine(extended, run).finished or _is_proven(game, run):
+                    return
+                break
+            extended.master.aggregate()  # so it may fit the licence; if not, the compact one may
     unit = math.inf
     while (formulation := game.formulation(run)).master.unit < unit / 2:
         unit = formulation.master.unit

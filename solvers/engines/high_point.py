@@ -17,7 +17,10 @@ Place = tuple[int, int]
 
 
 class Shares(NamedTuple):
-    """Columns that are 1 if a customer stops at this place with us, with the rival, and here or earlier."""
+    """Columns that are 1 if a customer stops at this place with us, with the rival, and here or earlier.
+
+    They need not be new columns: at the first place, the first two are the binaries themselves.
+    """
 
     ours: int
     theirs: int
@@ -41,7 +44,9 @@ class HighPoint:
         for place in ranking:
             before, passed = self._served[passed], passed | {place}
             if (before, place) not in self._shares:
-                if passed not in self._served:
+                if self.always in place:
+                    self._served[passed] = self.always
+                elif passed not in self._served:
                     self._served[passed] = int(self._master.add_variables(1)[0])
                 self._shares[before, place] = self._add(before, place, self._served[passed])
             found.append(self._shares[before, place])
@@ -59,14 +64,18 @@ class HighPoint:
     def _add(self, before: int, place: Place, served: int) -> Shares:
         master, binaries = self._master, [binary for binary in place if binary >= 0]
         if before == self.never:  # a favourite's shares are its binaries
-            master.add_row([served, *binaries], np.append(-1.0, np.ones(len(binaries))), lower=0.0, upper=0.0)
+            if served != self.always:
+                master.add_row(
+                    [served, *binaries], np.append(-1.0, np.ones(len(binaries))), lower=0.0, upper=0.0
+                )
             ours, theirs = (binary if binary >= 0 else self.never for binary in place)
             return Shares(ours, theirs, served)
         ours, theirs = (int(master.add_variables(1)[0]) if binary >= 0 else self.never for binary in place)
         shares = [share for share in (ours, theirs) if share != self.never]
-        for binary, share in zip(binaries, shares, strict=True):
-            master.add_row([share, binary], [1.0, -1.0], upper=0.0)
         signs = np.append(-1.0, np.ones(len(shares)))
-        master.add_row([served, *binaries], signs, upper=0.0)
+        if served != self.always:
+            for binary, share in zip(binaries, shares, strict=True):
+                master.add_row([share, binary], [1.0, -1.0], upper=0.0)
+            master.add_row([served, *binaries], signs, upper=0.0)
         master.add_row([served, *shares, before], [*signs, 1.0], lower=0.0, upper=0.0)
         return Shares(ours, theirs, served)

@@ -1,6 +1,7 @@
 """A mixed-integer master problem, described apart from any solver."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -94,6 +95,21 @@ class Master:
         if budget is not None:
             unit = budget or float(costs[costs > 0].min(initial=np.inf))
             self.add_row(columns, np.minimum(costs / unit, 2.0), upper=budget / unit * (1 + 2e-9))
+
+    def aggregate(self) -> None:
+        """Add up the rows  share ≤ binary  of each binary: the same whole points, in fewer, weaker rows."""
+        shares: dict[int, list[int]] = defaultdict(list)
+        rows, self.rows = self.rows, []
+        for row in rows:
+            if (row.coefficients.tolist(), row.lower, row.upper) == ([1.0, -1.0], -math.inf, 0.0):
+                share, binary = row.columns.tolist()
+                ranges = [(self.lower[column], self.upper[column]) for column in (share, binary)]
+                if self.integer[binary] and not self.integer[share] and ranges == [(0.0, 1.0)] * 2:
+                    shares[binary].append(share)
+                    continue
+            self.rows.append(row)
+        for binary, columns in shares.items():
+            self.add_row([*columns, binary], [*np.ones(len(columns)), -len(columns)], upper=0.0)
 
     def value(self, objective: float) -> float:
         return self.offset + self.unit * objective

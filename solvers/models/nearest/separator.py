@@ -80,7 +80,9 @@ class Separator:
         if plan not in self.follower.feasible or not (solution := self._reaching(plan, self.cutoff)):
             return False
         self.best = solution
-        self.run.add_solution(self.signed(solution))
+        shown = self.run.record.estimate
+        if self.exact or shown is None or solution.value > self.signed(shown).value:  # or the map would jump
+            self.run.add_solution(self.signed(solution))
         as_good = solution.value - self.follower.error - ROUNDING * abs(solution.value)
         for simpler in self._simpler_plans() if self.exact else ():
             if simpler in self.follower.feasible and (found := self._reaching(simpler, as_good)):

@@ -15,6 +15,7 @@ from solvers.jit.kernels import kernel
 from solvers.models.profit.deterrence import beresnev_problem
 from solvers.models.profit.leader import Leader
 from solvers.models.profit.rankings import Rankings
+from solvers.models.profit.reply_bound import bound_by_replies
 from solvers.models.profit.search import deterrence_bound, new_bound
 from solvers.run import Run
 from solvers.tolerances import ROUNDING
@@ -40,6 +41,8 @@ def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
         starts = [_beresnev_plan(leader, first, phase)]
         if leader.deterrence.entry_cost.any():
             starts += _deterring_plans(leader, search.value(starts[0]), phase)
+        elif search.size >= SCREEN_FROM:
+            bound_by_replies(leader, phase)
         optima = [search.descend(start) for start in sorted(starts, key=search.value, reverse=True)]
         if widely:
             search.widen(max(optima, key=search.value))

@@ -77,10 +77,14 @@ class BothFirms(DeterrenceCuts):
         for site in self.rival_sites.tolist():
             binaries = [column for column in places[site] if column >= 0]
             master.add_row(binaries, 1.0, upper=1.0)
-            self._add_row({**entry[site], **dict.fromkeys(binaries, costs[site])}, costs[site] + tie)
-            self._add_row({**takings[site], theirs[site]: costs[site]}, tie)
-        profit = {column: -paid for column, paid in revenue.items()}
-        profit |= zip(self.opens.tolist(), leader.feasible.cost[self.sites] / master.unit, strict=True)
+            for binary in binaries:
+                entry[site][binary] += costs[site]
+            takings[site][places[site][1]] += costs[site]
+            self._add_row(entry[site], costs[site] + tie)
+            self._add_row(takings[site], tie)
+        profit = defaultdict(float, {column: -paid for column, paid in revenue.items()})
+        for column, cost in zip(self.opens.tolist(), leader.feasible.cost[self.sites], strict=True):
+            profit[column] += cost / master.unit
         constant = (leader.feasible.savings - master.offset) / master.unit
         self._add_row({**profit, self.columns[-1]: 1.0}, constant + MARGIN)
 

@@ -1,6 +1,6 @@
 """Both engines on a problem that is no model of ours: pick 4 columns to maximise the smallest row sum."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import gurobipy
 import numpy as np
@@ -218,3 +218,21 @@ def test_a_cutoff_in_the_users_gurobi_env_hides_no_plan(tmp_path, monkeypatch):
     (tmp_path / "gurobi.env").write_text("Cutoff 1000\n")
     monkeypatch.chdir(tmp_path)
     assert explore("gurobi", payoffs())[1].best.value == pytest.approx(optimum(payoffs()))
+
+
+def test_aggregated_rows_admit_the_same_whole_points():
+    master = Master()
+    binary, other = master.add_variables(2, integer=True)
+    shares = master.add_variables(2)
+    for smaller in (*shares, other):
+        master.add_row([smaller, binary], [1.0, -1.0], upper=0.0)
+
+    def admitted():
+        points = np.array(list(product([0, 1], [0, 1], [0, 0.5, 1], [0, 0.5, 1])))
+        return [
+            all(point[row.columns] @ row.coefficients <= row.upper for row in master.rows) for point in points
+        ]
+
+    before = admitted()
+    master.aggregate()
+    assert (len(master.rows), admitted()) == (2, before)

@@ -6,6 +6,7 @@ import pytest
 
 import foresite
 from solvers.models.profit import deterrence, game, heuristic, high_point
+from solvers.models.profit.reply_bound import bound_by_replies
 from solvers.run import Record, Run
 from tests.support.agreement import assert_agrees
 from tests.support.allowed_plans import with_a_plan_left
@@ -162,6 +163,19 @@ def test_the_rows_on_both_firms_admit_every_plan_with_its_reply(case, both_firms
                 for columns, coefficients, lower, upper in formulation.master.rows:
                     assert lower - 1e-7 <= point[columns] @ coefficients <= upper + 1e-7
     assert len(both_firms) > 25
+
+
+@pytest.mark.parametrize("case", [random_case, ruled_case])
+def test_the_bound_by_replies_holds_by_brute_force(case):
+    tighter = 0
+    for seed in range(60):
+        document, optimum, _ = case(seed)
+        leader, run = foresite.Scenario.from_dict(document).game().leader, Run(Record(minimise=False))
+        bound_by_replies(leader, run)
+        if run.record.bound is not None:
+            assert run.record.bound >= optimum - 1e-9
+            tighter += run.record.bound < 0.9 * leader.rankings.scale.sum()
+    assert tighter > 20
 
 
 def test_auto_takes_branch_and_cut_where_many_sites_have_few_neighbours():

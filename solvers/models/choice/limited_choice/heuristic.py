@@ -9,7 +9,7 @@ from solvers.models.choice.limited_choice.relaxation import Relaxation, Relaxed
 from solvers.models.choice.rounding import walk_towards
 from solvers.run import Run
 
-_ROUNDS, _STEPS = 14, 20
+_ROUNDS, _STEPS = 60, 20
 _SETTLED = 0.12
 """The bound has settled once it is within this fraction of the gap of its estimate and its last value."""
 _PERTURBATIONS, _PERTURBATION_WORK = 100, 3e8

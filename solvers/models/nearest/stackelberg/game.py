@@ -45,4 +45,4 @@ class Stackelberg(NearestGame[StackelbergParameters]):
         return both_firms(Separator(self.follower, run))
 
     def fastest_method(self) -> Literal["search", "scip"]:
-        return "scip" if suits(self.follower) else "search"
+        return "scip" if suits(self.follower, to_beat_the_search=True) else "search"

@@ -23,8 +23,10 @@ from solvers.models.nearest.stackelberg.reply_cuts import ReplyCuts
 from solvers.models.nearest.tree import Tree
 from solvers.solution import Solution
 
-MANY_PLANS, LEAST_UNSERVED = 3e9, 0.05
-"""With fewer plans, or a smaller share of the demand that no store serves, the search is faster."""
+MANY_PLANS, COUNTLESS_PLANS = 1e6, 3e9
+"""With fewer, the compact master is faster, and the search is."""
+LEAST_UNSERVED = 0.05
+"""Of the demand. If today's stores serve more, both of those are faster."""
 LONGEST_RANKINGS, _MOST_ENTRIES, _MOST_SITES = 8, 40_000, 1000
 """On average, and in all. Beyond any of these the master is too slow."""
 _LEVELS = 1.03 * 1.1 ** np.arange(-4, 12)
@@ -35,8 +37,8 @@ _MARGIN = 1e-3
 _ROUNDS, _WORTH_CUTTING, _VIOLATED = 4, 5e-3, 1e-4
 
 
-def suits(follower: Follower) -> bool:
-    """Whether `BothFirms` is valid on this market, and likely to beat the search."""
+def suits(follower: Follower, *, to_beat_the_search: bool = False) -> bool:
+    """Whether `BothFirms` is valid on this market, and likely to beat the compact master."""
     preferences, leader = follower.preferences, follower.leader
     entries = int(np.maximum(preferences.leader_count, preferences.follower_count).sum())
     if entries > min(_MOST_ENTRIES, LONGEST_RANKINGS * len(preferences.demand)):
@@ -48,7 +50,7 @@ def suits(follower: Follower) -> bool:
         and costs[0] > 0
         and follower.site_count <= _MOST_SITES
         and unserved > LEAST_UNSERVED * follower.total
-        and leader.choice_count(leader.status) > MANY_PLANS
+        and leader.choice_count(leader.status) > (COUNTLESS_PLANS if to_beat_the_search else MANY_PLANS)
     )
 
 

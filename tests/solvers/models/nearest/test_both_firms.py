@@ -56,6 +56,7 @@ def built(monkeypatch):
     """Small markets get the master too, with no good plan to start from. Lists each one that is built."""
     found, both_firms = [], high_point.BothFirms
     monkeypatch.setattr(high_point, "MANY_PLANS", 0)
+    monkeypatch.setattr(high_point, "COUNTLESS_PLANS", 0)
     monkeypatch.setattr(high_point, "LEAST_UNSERVED", -1)
     monkeypatch.setattr(high_point, "improve_at_length", lambda _tree: None)
     monkeypatch.setattr(high_point, "BothFirms", lambda *given: found.append(both_firms(*given)) or found[-1])
