@@ -29,21 +29,23 @@ class Unstored:
             origins, targets = on_unit_sphere(origins), on_unit_sphere(targets)
             within = 2 * np.sin(np.minimum(reach / EARTH_RADIUS_KM, np.pi) / 2) + 1e-12
         tree, within = KDTree(targets), within * (1 + _ROUNDING)
-        width = int(np.max(tree.query_ball_point(origins, within, return_length=True), initial=0))
+        counts = np.asarray(tree.query_ball_point(origins, within, return_length=True))
+        width = int(counts.max(initial=0))
         if width > (most := limits.PAIRS // len(origins)):
             cause = f"Some customer has {width:,} sites in reach; a market of this size may have {most:,}"
             raise InputError(
                 Problem(cause, "Set a smaller radius, merge nearby customers, or keep fewer sites.")
             )
-        found = Pairs(np.empty((len(origins), width), np.int64), np.empty((len(origins), width)))
-        step = _PAIRS_AT_ONCE // (width + 1) + 1
-        for first in range(0, len(origins) if width else 0, step):
-            rows = slice(first, first + step)
-            near = found.site[rows] = sites[np.sort(tree.query(origins[rows], range(1, width + 1))[1])]
-            distance = distance_between(
-                self._customers[rows, None], self._sites[near], geographic=self._geographic
-            )
-            found.distance[rows] = np.where(distance <= reach[rows, None], distance, np.inf)
+        shape = len(origins), width
+        found = Pairs(np.full(shape, sites[0] if width else 0), np.full(shape, np.inf))
+        for count in np.unique(counts[counts > 0]).tolist():
+            alike = np.flatnonzero(counts == count)
+            for rows in np.array_split(alike, 1 + len(alike) * count // _PAIRS_AT_ONCE):
+                near = sites[np.sort(tree.query(origins[rows], range(1, count + 1))[1])]
+                ends = self._customers[rows, None], self._sites[near]
+                distance = distance_between(*ends, geographic=self._geographic)
+                found.site[rows, :count] = near
+                found.distance[rows, :count] = np.where(distance <= reach[rows, None], distance, np.inf)
         return found
 
     def __getitem__(self, key: Any) -> Floats:

@@ -1,11 +1,13 @@
 """A market reduced to each customer's order of sites, which is all that the nearest-site rule asks."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Bools, Floats, Sites, widened
+from solvers.arrays import Bools, Floats, Ints, Sites, widened
 from solvers.instance import Instance, Pairs
 from solvers.models.nearest.rule import NearestParameters
 
@@ -18,7 +20,7 @@ SAFE = NOWHERE + 1
 
 A plan keeps it if its nearest place is under that depth. With this depth, every plan does.
 """
-PAIRS_AT_ONCE = 1 << 20
+PAIRS_AT_ONCE = 1 << 18
 
 
 class Preferences(NamedTuple):
@@ -55,9 +57,9 @@ def preferences_of(instance: Instance, parameters: NearestParameters) -> Prefere
     pairs = instance.pairs(instance.reach(parameters.radius), present)
     group_of: dict[bytes, int] = {}
     blocks, members, groups = [], [], []
-    for rows in np.array_split(customers, 1 + len(customers) * pairs.site.shape[1] // PAIRS_AT_ONCE):
-        block = Pairs(pairs.site[rows], pairs.distance[rows])
-        choices, matters, *lists = _rank(instance, block, rival_may, parameters.ties)
+    for rows, (choices, matters, *lists) in _ranked_blocks(
+        instance, pairs, customers, rival_may, parameters.ties
+    ):
         firsts = []
         for row in np.flatnonzero(matters).tolist():
             known = len(group_of)
@@ -81,6 +83,19 @@ def preferences_of(instance: Instance, parameters: NearestParameters) -> Prefere
         listing = np.flatnonzero(count > rank)
         place[order[listing, rank], listing] = rank
     return Preferences(demand, held, rival_held, order, count, rival_order, rival_count, beaten_by, place)
+
+
+def _ranked_blocks(
+    instance: Instance, pairs: Pairs, customers: Ints, rival_may: Bools, ties: str
+) -> Iterator[tuple[Ints, tuple[NDArray, ...]]]:
+    """In order. Two blocks are ranked at once, if there are several."""
+
+    def ranked(rows: Ints) -> tuple[Ints, tuple[NDArray, ...]]:
+        return rows, _rank(instance, Pairs(pairs.site[rows], pairs.distance[rows]), rival_may, ties)
+
+    blocks = np.array_split(customers, 1 + len(customers) * pairs.site.shape[1] // PAIRS_AT_ONCE)
+    with ThreadPoolExecutor(2) as threads:
+        yield from (threads.map if len(blocks) > 1 else map)(ranked, blocks)
 
 
 def _rank(instance: Instance, pairs: Pairs, rival_may: Bools, ties: str) -> tuple[NDArray, ...]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from solvers.algorithms.facility_location.lagrangian import Limits
 from solvers.algorithms.facility_location.problem import Problem
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.jit.kernels import kernel
 from solvers.models.profit.rankings import Rankings
 
@@ -109,8 +109,9 @@ def beresnev_problem(rows: Deterrence, limits: Limits, slack: float) -> Problem:
     customers, held = len(rows.scale), rows.ours > 0
     owner = np.repeat(np.arange(customers, dtype=np.int32), np.diff(rows.start))[held]
     site, revenue = rows.site[held], rows.ours[held]
-    if ((revenue[1:] > revenue[:-1]) & (owner[1:] == owner[:-1])).any():
-        order = np.lexsort((-revenue, owner))
-        site, revenue = site[order], revenue[order]
+    rises = (revenue[1:] > revenue[:-1]) & (owner[1:] == owner[:-1])
+    uneven = np.flatnonzero(mask_of(owner[1:][rises], customers)[owner])
+    order = uneven[np.lexsort((-revenue[uneven], owner[uneven]))]
+    site[uneven], revenue[uneven] = site[order], revenue[order]
     start = np.searchsorted(owner, np.arange(customers + 1, dtype=np.int32)).astype(np.int64)
     return Problem(start, site, revenue, np.zeros(customers), rows.scale, limits.cost, limits, slack)

@@ -36,6 +36,7 @@ def find_good_plan(leader: Leader, run: Run, *, widely: bool) -> None:
     first = leader.feasible.first_plan
     assert first is not None
     leader.update_bound(leader.rankings.scale.sum(), run)
+    run.check()
     with run.limited(run.remaining * _SHARE_OF_TIME) as phase:
         search = _Search(leader, phase)
         starts = [_beresnev_plan(leader, first, phase)]
