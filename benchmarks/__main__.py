@@ -1,4 +1,4 @@
-"""Measures some sections or all, keeps the others, and rewrites docs/benchmarks.md."""
+"""Measures some sections or all, keeps the others, and rewrites the tables in the manual."""
 
 import argparse
 import json
@@ -12,54 +12,53 @@ from typing import Any
 
 import psutil
 
-from benchmarks import chains, roads
+from benchmarks import roads
 from benchmarks.calibration import fits
 from benchmarks.comparison import compare
+from benchmarks.first_answer import first_answers
 from benchmarks.heuristic import hit_rates
 from benchmarks.measure import measure
 from benchmarks.report import write_report
 from benchmarks.rows import ROWS, Row
+from benchmarks.rules import under_rules
 from benchmarks.waiting import waits
 
 RESULTS = Path(__file__).with_name("results.json")
-WITHOUT_ROWS: dict[str, Callable[[], Any]] = {"heuristic": hit_rates, "waiting": waits, "calibration": fits}
-FROM_A_FOLDER: dict[str, tuple[str, Callable[[Path], Any]]] = {
-    "chains": ("chains", chains.reach),
-    "rules": ("chains", chains.under_rules),
-    "minutes": ("public", roads.accuracy),
-    "roads": ("public", roads.speed),
+WITHOUT_ROWS: dict[str, Callable[[], Any]] = {
+    "rules": under_rules,
+    "heuristic": hit_rates,
+    "calibration": fits,
+    "waiting": waits,
+    "first": first_answers,
 }
-"""With the option that names it."""
+FROM_A_FOLDER: dict[str, Callable[[Path], Any]] = {"minutes": roads.accuracy, "roads": roads.speed}
 SECTIONS = [*dict.fromkeys(row.section for row in ROWS), *WITHOUT_ROWS, *FROM_A_FOLDER]
-_NEEDS = {row.section: "public" for row in ROWS if row.is_public} | {
-    k: v[0] for k, v in FROM_A_FOLDER.items()
-}
+_NEED_A_FOLDER = {"public", *FROM_A_FOLDER}
 
 
 def main(words: list[str] | None = None) -> None:
     """A section is replaced whole, so that its figures always come from one run."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all but long")
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; by default all")
     parser.add_argument(
         "--public", type=Path, help="the folder that holds chen/, lin-tian/, guo/ and places/"
     )
-    parser.add_argument("--chains", type=Path, help="the folder that holds czechia/, poland/ and germany/")
     parser.add_argument("--only", help="print the rows whose 'section: model: row' matches, and keep nothing")
     arguments = parser.parse_args(words)
-    possible = [each for each in SECTIONS if each not in _NEEDS or getattr(arguments, _NEEDS[each])]
+    possible = [each for each in SECTIONS if each not in _NEED_A_FOLDER or arguments.public]
     if refused := set(arguments.sections) - set(possible):
         first = min(refused)
-        parser.error(f"{first} needs --{_NEEDS[first]}" if first in _NEEDS else f"{first} is not a section")
+        parser.error(f"{first} needs --public" if first in _NEED_A_FOLDER else f"{first} is not a section")
     if arguments.only:
         for row in ROWS:
             if row.section in possible and re.search(arguments.only, row.key):
                 _measured(row, arguments.public)
         return
-    for section in arguments.sections or [each for each in possible if each != "long"]:
+    for section in arguments.sections or possible:
         source, loads = _commit(), [os.getloadavg()[1]]
         found = {section: WITHOUT_ROWS[section]()} if section in WITHOUT_ROWS else {}
         if section in FROM_A_FOLDER:
-            found[section] = FROM_A_FOLDER[section][1](getattr(arguments, _NEEDS[section]))
+            found[section] = FROM_A_FOLDER[section](arguments.public)
         for row in (row for row in ROWS if row.section == section):
             found[row.key] = _measured(row, arguments.public)
             loads.append(os.getloadavg()[1])

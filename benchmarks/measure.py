@@ -38,12 +38,19 @@ def apart(function: Any, *arguments: Any) -> Any:
 
 def _solve(row: Row, public: Path | None, limit: float, method: str = "") -> Measurement:
     scenario = row.scenario(public)
-    method = method or publishable_method(scenario)
+    method = method or "auto"
     started, processor_time = time.perf_counter(), time.process_time()
     result = foresite.solve(scenario, method, limit)
+    assert result.method != "gurobi", "its times may not be published"
     return {
         **result.model_dump(include={"method", "status", "objective", "exact", "bound", "gap"}),
         "seconds": round(result.seconds, 4),
+        "good_plan": min(
+            round(each.seconds, 2)
+            for each in result.history
+            if each.objective is not None
+            and abs(each.objective - result.objective) <= 0.01 * abs(result.objective)
+        ),
         "cores_used": round((time.process_time() - processor_time) / (time.perf_counter() - started), 2),
         "megabytes": peak_megabytes(),
         "pairs": len(scenario.market.customers) * len(scenario.market.sites),

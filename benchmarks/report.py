@@ -1,4 +1,4 @@
-"""The tables of docs/benchmarks.md, each between a pair of marks."""
+"""The tables of the two benchmark pages, each between a pair of marks."""
 
 import re
 from collections import Counter
@@ -7,12 +7,12 @@ from typing import Any
 
 from benchmarks.measure import Measurement
 from benchmarks.ratios import Time, fastest_baseline, mean_ratio, ratio_range
-from benchmarks.rows import COMPARED, ROWS, SEEDS, Row
+from benchmarks.rows import CHAINS, COMPARED, ROWS, SEEDS, Row
 from foresite.core.locations import DOCS
 
-PAGE = DOCS / "benchmarks.md"
+PAGES = DOCS / "benchmarks.md", DOCS / "benchmark-rows.md"
 _HEADINGS = {
-    "chains": ("Model", "Czechia, 1,000 × 80", "Poland, 2,000 × 150", "Germany, 5,000 × 300"),
+    "first": ("Example", "Answer, s", "Compiled, s"),
     "rules": ("Model", "No rules", "Two rules", "And closures", "Last over first"),
     "minutes": ("Place", "Mode", "Trips", "Missing", "Within 15 %", "Correlation", "Median ratio"),
     "roads": ("Network", "Table", "Seconds", "Processor, s", "One more site, s", "MB"),
@@ -25,7 +25,8 @@ def write_report(results: dict[str, Any]) -> None:
     """Rewrite the page's tables, and the plot."""
     from benchmarks.growth import draw_growth  # matplotlib would weigh on every measured process
 
-    PAGE.write_text(with_tables(PAGE.read_text(encoding="utf-8"), results), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(with_tables(page.read_text(encoding="utf-8"), results), encoding="utf-8")
     series: dict[str, dict[str, list[tuple[Time, Time]]]] = {}
     for row, runs in _compared(results):
         size = "\n".join(f"{key} {value}" for key, value in row.settings.items() if key != "choice_limit")
@@ -36,6 +37,13 @@ def write_report(results: dict[str, Any]) -> None:
 def with_tables(text: str, results: dict[str, Any]) -> str:
     """The page with fresh tables. Each section's table ends with how it was measured."""
     blocks = {
+        "chain": _table(
+            ("Model", *("{towns:,} × {candidates}, {new} new".format(**row.settings) for row in CHAINS[0])),
+            _chain_lines(results),
+        ),
+        "large": _table(
+            ("Model", "20,000 × 500, no radius", "100,000 × 2,000, radius"), _large_lines(results)
+        ),
         "speed-up": _table(
             ("Model", "Markets", "Baselines stopped", "Geometric mean", "Range"),
             _speed_ups(results),
@@ -61,7 +69,7 @@ def with_tables(text: str, results: dict[str, Any]) -> str:
         "waiting": _table(
             ("Work", "Seconds"), ((k, _seconds(v)) for k, v in results.get("waiting", {}).items())
         ),
-        **{section: _plain_table(results, section) for section in ("reach", "scale", "public", "long")},
+        **{section: _plain_table(results, section) for section in ("reach", "scale", "cells", "public")},
         **{section: _table(heading, results.get(section, [])) for section, heading in _HEADINGS.items()},
     }
     for name, block in blocks.items():
@@ -76,6 +84,30 @@ def with_tables(text: str, results: dict[str, Any]) -> str:
 def measured_rows(results: dict[str, Any], section: str) -> Iterator[tuple[Row, Measurement]]:
     """The section's rows that have a result."""
     return ((row, results[row.key]) for row in ROWS if row.section == section and row.key in results)
+
+
+def _chain_lines(results: dict[str, Any]) -> Iterator[Sequence[Any]]:
+    for line in CHAINS:
+        seeded = [[results.get(row.seeded(seed).key) for seed in SEEDS] for row in line]
+        if all(all(runs) for runs in seeded):
+            yield line[0].model, *(", ".join(_outcome(run) for run in runs if run) for runs in seeded)
+
+
+def _large_lines(results: dict[str, Any]) -> Iterator[Sequence[Any]]:
+    cells = {row.model: ours for row, ours in measured_rows(results, "cells")}
+    for row, ours in measured_rows(results, "scale"):
+        if row.settings["customers"] == 20_000:
+            both = ours, cells.get(row.model)
+            yield (
+                row.model,
+                *(f"{_outcome(each)}; {each['megabytes']:,} MB" if each else "refused" for each in both),
+            )
+
+
+def _outcome(ours: Measurement) -> str:
+    if ours["status"] == "optimal":
+        return f"{ours['seconds']:.2g} s"
+    return _proof(ours) if ours["gap"] is None else f"**{100 * ours['gap']:.2g} %**"
 
 
 def _compared(results: dict[str, Any]) -> list[tuple[Row, list[Measurement]]]:
@@ -130,7 +162,7 @@ def _plain_table(results: dict[str, Any], section: str) -> str:
             _proof(ours),
             _seconds(ours["seconds"]),
             ours["megabytes"],
-            f"{row.published_seconds or 0:,g}",
+            f"{row.published_seconds:,g}" if row.published_seconds else "",
         ]
         for row, ours in rows
     ]

@@ -1,16 +1,19 @@
 """What is measured. The rows are fixed beforehand, so that the results cannot pick them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import foresite
+from benchmarks.chain_markets import cells, chain
 from foresite import Scenario
 from foresite.datasets.generators import generate
 
 BASELINE_LIMIT = 30.0
 """Seconds of processor time."""
 SEEDS = (1, 2, 3)
+_ON_TOWNS: dict[str, Callable[..., Scenario]] = {"chain": chain, "cells": cells}
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ class Row:
     section: str
     model: str
     market: str
-    """A generator's family, or a scenario's folder among the public sets."""
-    settings: dict[str, int] = field(default_factory=dict)
+    """A generator's family, `chain`, `cells`, or a scenario's folder among the public sets."""
+    settings: dict[str, Any] = field(default_factory=dict)
     parameters: dict[str, Any] = field(default_factory=dict)
     limit: float = 60.0
     published_seconds: float | None = None
@@ -54,6 +57,8 @@ class Row:
 
     def scenario(self, public: Path | None) -> Scenario:
         """Built afresh, so that no solve profits from an earlier one."""
+        if self.market in _ON_TOWNS:
+            return _ON_TOWNS[self.market](self.model, **self.settings)
         if self.is_public:
             assert public is not None
             base = foresite.load(public / self.market / "scenario.json")
@@ -97,9 +102,8 @@ def _scale(model: str, customers: int) -> Row:
     return Row("scale", model, family, size, parameters, limit=60 if customers == 20_000 else 10)
 
 
-def _public(model: str, market: str, published: float, *budgets: int, limit: float = 600) -> Row:
-    section = "long" if market in ("guo/1000-1000", "chen/1000-400-3") else "public"
-    return Row(section, model, market, {}, _budgets(*budgets) if budgets else {}, limit, published)
+def _public(model: str, market: str, published: float | None, *budgets: int, limit: float = 600) -> Row:
+    return Row("public", model, market, {}, _budgets(*budgets) if budgets else {}, limit, published)
 
 
 _LIMITED_CHOICE_RECORDS = {
@@ -127,6 +131,17 @@ _HUFF_RECORDS = {
 }
 _MODELS = ("worst-case", "stackelberg", "regret", "profit", "huff", "limited-choice", "fortification")
 
+CHAIN_MODELS = _MODELS[:-1]
+CHAINS = [
+    [
+        Row("chain", model, "chain", {"country": country, "towns": towns, "candidates": sites, "new": new})
+        for country, towns, sites, new in (("HU", 1000, 80, 5), ("ES", 2000, 150, 8), ("IT", 5000, 300, 10))
+    ]
+    for model in CHAIN_MODELS
+]
+"""A line a model, from the smallest size on. Each is run with every one of `SEEDS`."""
+_CELLS = {"country": "DE", "cells": 100_000, "sites": 2000, "new": 10, "radius": 15}
+
 COMPARED = [
     *(
         _grid("ratio", model, side, 25, 5**0.5)
@@ -139,6 +154,8 @@ COMPARED = [
 """The sizes at which the published formulations are run, each with every one of `SEEDS`."""
 
 ROWS = [
+    *(row.seeded(seed) for line in CHAINS for row in line for seed in SEEDS),
+    *(Row("cells", model, "cells", _CELLS) for model in CHAIN_MODELS if model != "huff"),
     *(replace(row, limit=BASELINE_LIMIT).seeded(seed) for row in COMPARED for seed in SEEDS),
     *(_grid("reach", "worst-case", 17, 25, radius) for radius in (1, 2, 8**0.5, None)),
     _grid("reach", "worst-case", 17, 35, 2),
@@ -151,6 +168,7 @@ ROWS = [
         _grid("reach", "regret", *size)
         for size in ((10, 15, 2), (10, 15, None), (17, 25, 2), (17, 35, 2), (17, 25, 4), (17, 25, None))
     ),
+    *(replace(_shops(2000, 2000, 1), section="reach").seeded(seed) for seed in SEEDS),
     _grid("auto", "worst-case", 12, 25, 3, limit=30),
     _grid("auto", "stackelberg", 12, 25, 3, limit=30),
     _grid("auto", "regret", 10, 15, 2, limit=30),
@@ -165,6 +183,11 @@ ROWS = [
         _public("huff", market, seconds, *budgets)
         for market, records in _HUFF_RECORDS.items()
         for budgets, seconds in records.items()
+    ),
+    *(
+        _public("huff", market, None, 50, theirs, limit=60)
+        for market in ("guo/500-500", "guo/1000-1000")
+        for theirs in (2, 5, 50)
     ),
     _public("limited-choice", "chen/1000-400-3", 7200.0, limit=1800),
 ]

@@ -68,8 +68,9 @@ def test_one_section_is_measured_again_and_the_others_are_kept(tmp_path, monkeyp
     }
 
 
-def test_the_page_shows_the_kept_results_and_no_gurobi_time():
-    page = report.PAGE.read_text(encoding="utf-8")
+@pytest.mark.parametrize("file", report.PAGES, ids=lambda file: file.stem)
+def test_the_page_shows_the_kept_results_and_no_gurobi_time(file):
+    page = file.read_text(encoding="utf-8")
     assert report.with_tables(page, json.loads(command.RESULTS.read_bytes())) == page
     assert "gurobi" not in command.RESULTS.read_text()
 

@@ -6,6 +6,7 @@ plan's cost. The reply keeps a customer unless the plan has a site that it likes
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.algorithms.facility_location.problem import Problem, improve
 from solvers.algorithms.rows import FREE, OPEN, propagate, statuses
@@ -49,7 +50,9 @@ def bound_by_replies(leader: Leader, run: Run) -> None:
 
 
 @kernel
-def _within_the_rivals_reach(rankings: Rankings, point: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+def _within_the_rivals_reach(
+    rankings: Rankings, point: Floats
+) -> tuple[Ints, NDArray[np.int32], Floats, Floats]:
     """The rankings down to where the point sums to 1: starts, sites, the revenue left, and the whole."""
     start, size = np.zeros(len(rankings.start), np.int64), len(rankings.site)
     site, left, whole, count = np.empty(size, np.int32), np.empty(size), np.empty(size), 0
