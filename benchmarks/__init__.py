@@ -1,1 +1,1 @@
-"""Speed and memory, measured. docs/benchmarks.md holds the method and the figures."""
+"""Speed and memory, measured. docs/benchmark-rows.md holds the method."""

@@ -20,6 +20,7 @@ from foresite.figures.text.summary import (
     achievement,
     action,
     change_phrase,
+    is_naive,
     measure_name,
     relocation_names,
     site_names,
@@ -83,7 +84,7 @@ def story(
     return [
         *_bridge(scenario, result),
         _market(scenario),
-        *(() if _is_naive(foresight) else without_foresight),
+        *(() if is_naive(foresight) else without_foresight),
         _valued(scenario, "Our plan", ours, wording.unopposed, _plan(scenario, ours)),
         _valued(scenario, titles.best_try, result, wording.opposed, _reply(scenario, ours, result)),
         _gain(scenario, foresight, claim),
@@ -150,10 +151,6 @@ def _hardest_hit(scenario: Scenario, result: Result) -> str:
     return f"\nOf our stores, {market.site_labels[worst.site]} loses the most, {chiefly}to {taker}: {fall}."
 
 
-def _is_naive(foresight: Foresight) -> bool:
-    return set(changes(foresight.naive)) == set(changes(foresight.foresighted))
-
-
 def _market(scenario: Scenario) -> Slide:
     market = scenario.market
     figure, unit = number(total_demand(market)), market.units.demand
@@ -206,14 +203,14 @@ def _gain(scenario: Scenario, foresight: Foresight, claim: str) -> Slide:
         compared = f"with the {better}, the better of the two"
     outcome = f"{change} than {compared}" if change else f"the same as {compared}"
     text = f"{measure_name(scenario)}: {outcome}. {claim}"
-    if _is_naive(foresight):
+    if is_naive(foresight):
         text = f"{wording.naive} picks the same sites as ours. {claim}"
     text = " ".join([text, *foresight.notes])
     caption = (
         "What looking ahead is worth" if foresight.gain >= 0 else "Ignoring the rival does better so far"
     )
     unit, chart = unit_word(wording.unit, scenario.market.units), foresight_bars(scenario, foresight)
-    if _is_naive(foresight):  # its promise, the longest bar, would pass for a better plan's
+    if is_naive(foresight):  # its promise, the longest bar, would pass for a better plan's
         chart = replace(chart, bars=chart.bars[1:])
     if not change:  # a large 0 would read as if the plan gained nothing
         return _valued(scenario, "The plans compared", ours, wording.opposed, text, chart=chart)

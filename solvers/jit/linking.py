@@ -55,7 +55,8 @@ class _Entry(registry.CPUDispatcher):
 
     def _compile_for_args(self, *arguments: Any) -> Any:
         """numba calls what this returns, when it has no code in memory for the arguments."""
-        if (interpreter := Interpreter.current) and not is_cached(self, arguments):
+        searches = self.py_func.__module__.startswith("solvers.")  # only their work goes by the market's size
+        if (interpreter := Interpreter.current) and searches and not is_cached(self, arguments):
             return interpreter.stand_in(self.py_func)
         return super()._compile_for_args(*arguments)  # type: ignore[misc]
 

@@ -91,6 +91,11 @@ def change_phrase(scenario: Scenario, before: Result, after: Result) -> str:
     return f"{objective_amount(scenario, abs(change))} {'more' if change > 0 else 'less'}{share}"
 
 
+def is_naive(foresight: Foresight) -> bool:
+    """Whether the naive plan opens and closes the same sites as ours."""
+    return set(changes(foresight.naive)) == set(changes(foresight.foresighted))
+
+
 def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
     """What ignoring the rival promises and keeps, and what our plan gains on the better way to do so."""
     wording, naive, median = scenario.wording, foresight.naive, foresight.median
@@ -99,7 +104,7 @@ def foresight_sentence(scenario: Scenario, foresight: Foresight) -> str:
     if advantage(naive, foresight.promised):
         reality = f"but {'' if naive.exact else 'about '}{objective_amount(scenario, naive.objective)}"
     sentences, against = [f"{promise}, {reality} {wording.opposed}."], ""
-    if set(changes(naive)) == set(changes(foresight.foresighted)) and foresight.baseline is naive:
+    if is_naive(foresight) and foresight.baseline is naive:
         sentences[0] += " Looking ahead picks the same sites."
         if median and advantage(naive, median):
             sentences.append(f"The plan with the shortest trips {achievement(scenario, median)}.")
