@@ -58,7 +58,7 @@ def _examples() -> Iterator[tuple[Scenario, str, str]]:
             radius=40,
         ),
         "Four garden centres in Austria, against a rival who then places three wherever they serve it best.",
-        "gurobi",
+        "auto",
     )
 
     towns = _towns("SK", 120)

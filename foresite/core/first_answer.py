@@ -14,7 +14,7 @@ from solvers.jit.interpreting import Interpreter
 
 T = TypeVar("T")
 
-INTERPRETED_SECONDS = 12.0
+INTERPRETED_SECONDS = 20.0
 """About what compiling takes, so a market that turns out too hard loses no more than that."""
 _MOST_PAIRS = 30_000
 _RUN_PICKLED = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
