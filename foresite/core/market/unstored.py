@@ -50,6 +50,8 @@ class Unstored:
 
     def __getitem__(self, key: Any) -> Floats:
         rows, columns = key if isinstance(key, tuple) else (key, slice(None))
+        if not isinstance(rows, slice):
+            self._refuse()
         customers, sites = self._customers[rows], np.atleast_2d(chosen := self._sites[columns])
         if len(customers) * len(sites) > limits.PAIRS:
             self._refuse()

@@ -76,5 +76,7 @@ def test_what_needs_every_pair_is_refused_with_a_remedy(monkeypatch):
     with pytest.raises(InputError, match=r"needs the distance of every pair.*Merge"):
         foresite.solve(scenario("huff"))
     market = scenario("huff").market
+    with pytest.raises(InputError, match="needs the distance of every pair"):
+        foresite.solve(Scenario(market, "fortification", {"fortify": 1, "attack": 1}))
     with pytest.raises(InputError, match="1,920 pairs"):
         market.replace(distances=[])
