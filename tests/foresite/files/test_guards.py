@@ -103,7 +103,7 @@ resource.setrlimit(resource.RLIMIT_DATA, (2 * 2**30, resource.RLIM_INFINITY))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 for path in sorted(pathlib.Path().iterdir()):
     try:
-        foresite.read_market(path, [{"x": 0, "y": 0}] * 300)
+        foresite.read_market(path, [{"x": 0, "y": 0}] * 1300)
     except foresite.InputError as error:
         print(path.name, str(error).splitlines()[0])
 """
@@ -129,7 +129,7 @@ def test_input_beyond_the_real_limits_is_refused_under_a_cap_on_memory_and_time(
         archive.writestr("a.csv", "x,y")
         archive.infolist()[0].file_size = 2**31 - 1
     done = subprocess.run([sys.executable, "-c", CAPPED], cwd=tmp_path, capture_output=True, text=True)
-    causes = ["500 MB", "200,001 customers", "60,000,000 pairs", "cells", "nested", "columns", "too large"]
+    causes = ["500 MB", "200,001 customers", "260,000,000 pairs", "cells", "nested", "columns", "too large"]
     causes += ["Unpacked", "Unpacked"]
     assert done.returncode == 0, done.stderr
     for line, cause in zip(done.stdout.splitlines(), causes, strict=True):
