@@ -1,7 +1,7 @@
 """Compiling a kernel that another one calls only as far as the caller needs: to LLVM's intermediate form.
 
 numba would also wrap it for Python, optimise it and generate its machine code, and then do the last two again
-inside every caller. That was nearly half of the first solve's wait. There is no public way to leave it out.
+inside every caller. That was about a fifth of the compiling time. There is no public way to leave it out.
 """
 
 from collections.abc import Callable
